@@ -1,0 +1,88 @@
+package chain
+
+// Tally is the account that a chain's Run method keeps. Run must have the same
+// law as this loop, though it need not draw the same random numbers:
+//
+//	t.Reserve(bins)
+//	for t.Steps > 0 {
+//		hold := 1 / c.Rate(s) // 1 in discrete time
+//		if hold > t.Time {
+//			break
+//		}
+//		t.Steps--
+//		t.Time -= hold
+//		t.Add(c.Bin(s), hold)
+//		t.Risk += hold * c.Absorption(s)
+//		if s, alive = c.Step(s, r); !alive {
+//			return s, false
+//		}
+//	}
+//	return s, true
+//
+// Risk is only needed from a chain that has Absorption and whose bins are not
+// whole states.
+type Tally struct {
+	Steps int     // steps left
+	Time  float64 // time left; may be +Inf
+	Risk  float64 // expected number of absorptions so far
+
+	held    []float64
+	visited []int32 // the first n are the bins with held > 0
+	n       int
+}
+
+// Reserve makes room for the bins below the given count.
+func (t *Tally) Reserve(bins int) {
+	if bins > len(t.held) {
+		t.grow(bins)
+	}
+}
+
+func (t *Tally) grow(bins int) {
+	// The floor keeps the tallies of two goroutines off one cache line.
+	n := max(bins, len(t.held)+len(t.held)/4, 32)
+	t.held = append(make([]float64, 0, n), t.held...)[:n]
+	t.visited = append(make([]int32, 0, n), t.visited...)[:n]
+}
+
+// Add records a positive time spent in a bin that has been reserved.
+func (t *Tally) Add(bin int, time float64) {
+	held := t.held[bin]
+	if held == 0 {
+		t.visited[t.n] = int32(bin)
+		t.n++
+	}
+	t.held[bin] = held + time
+}
+
+// Drain reports the time in each visited bin, in the order of first visits, and
+// empties the bins. It is for solvers; Run does not call it.
+func (t *Tally) Drain(visit func(bin int, time float64)) {
+	for _, bin := range t.visited[:t.n] {
+		visit(int(bin), t.held[bin])
+		t.held[bin] = 0
+	}
+	t.n = 0
+}
+
+// LaneCount is the number of walkers that [Lanes] moves at once.
+const LaneCount = 64
+
+// Lanes holds [LaneCount] walkers of a continuous-time chain and moves them
+// together. It belongs to one goroutine, and keeps nothing between calls but
+// the walkers' states. The chain must have Absorption.
+type Lanes[S any] interface {
+	// Set puts a copy of s in a lane.
+	Set(lane int, s S)
+
+	// Get returns a copy of a lane's state; dst is the zero S or storage to reuse.
+	Get(dst S, lane int) S
+
+	// Advance moves every lane on by the same short time, and returns a bit for
+	// each lane that was absorbed; those must be Set before the next call.
+	// It first books each lane's state in t as if held for that time. It takes
+	// from t.Time the sum over the lanes, and from t.Steps the number of steps
+	// that walkers on their own would take for it, at least 1. Both may go
+	// below zero.
+	Advance(r *Rand, t *Tally) (absorbed uint64)
+}

@@ -1,0 +1,137 @@
+package chain
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Doeblinize returns c with absorption added to every state: with probability
+// added at each step, or at that rate in continuous time. The quasi-stationary
+// distribution is unchanged. The absorption rate a becomes added + (1-added)·a
+// in discrete time, and added + a in continuous time.
+//
+// Use [Inspect] to reach the optional methods of the result.
+func Doeblinize[S any](c Chain[S], added float64) (Chain[S], error) {
+	m, err := Inspect(c)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkRate("the added absorption", added); err != nil {
+		return nil, err
+	}
+	kept := 1.0
+	if m.Rate == nil {
+		if kept = 1 - added; kept <= 0 {
+			return nil, &ParamError{"the added absorption", added, "a probability below 1, in discrete time"}
+		}
+	}
+	d := m.derive(fmt.Sprint("doeblinized ", added), func(s S, r *Rand) (S, bool) {
+		u := r.Float64()
+		if m.Rate != nil {
+			u *= m.Rate(s) + added
+		}
+		if u < added {
+			return s, false
+		}
+		return m.Step(s, r)
+	})
+	if m.Rate != nil {
+		d.Rate = func(s S) float64 { return m.Rate(s) + added }
+	}
+	if m.Absorption != nil {
+		d.Absorption = func(s S) float64 { return added + kept*m.Absorption(s) }
+	}
+	if m.Transitions != nil {
+		d.Transitions = func(s S, visit func(S, float64)) {
+			m.Transitions(s, func(next S, weight float64) { visit(next, kept*weight) })
+		}
+	}
+	return d, nil
+}
+
+// Uniformize returns the discrete-time chain I + Q/nu, where Q is the generator
+// of c. The quasi-stationary distribution is unchanged, and the absorption rate
+// is divided by nu. No state's Rate may be above nu. For a chain whose states
+// can be counted through, such as a matrix, a nu of 0 stands for the largest Rate.
+//
+// Use [Inspect] to reach the optional methods of the result.
+func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
+	m, err := Inspect(c)
+	if err != nil {
+		return nil, err
+	}
+	if m.Rate == nil {
+		return nil, &MethodError{"Rate", "the chain is in discrete time already, so it cannot be uniformized"}
+	}
+	largest := 0.0
+	for bin := 0; m.State != nil && bin < m.Info.Bins; bin++ {
+		if _, dead := slices.BinarySearch(m.Info.Absorbing, bin); !dead {
+			largest = max(largest, m.Rate(m.State(bin)))
+		}
+	}
+	if nu == 0 {
+		nu = largest
+	}
+	if nu == 0 || !isRate(nu) {
+		return nil, &ParamError{"nu", nu, "a finite bound on the chain's rates"}
+	}
+	tooSmall := func(rate float64) error {
+		if rate <= nu*(1+1e-12) {
+			return nil
+		}
+		return &ParamError{"nu", nu, fmt.Sprint("at least the chain's rate of ", rate)}
+	}
+	if err := tooSmall(largest); err != nil {
+		return nil, err
+	}
+
+	d := m.derive(fmt.Sprint("uniformized ", nu), func(s S, r *Rand) (S, bool) {
+		rate := m.Rate(s)
+		if err := tooSmall(rate); err != nil {
+			panic(err) // the solvers recover it and return it
+		}
+		if r.Float64()*nu < rate {
+			return m.Step(s, r)
+		}
+		return s, true
+	})
+	if m.Absorption == nil {
+		return d, nil
+	}
+	d.Absorption = func(s S) float64 { return m.Absorption(s) / nu }
+	if m.Transitions != nil {
+		d.Transitions = func(s S, visit func(S, float64)) {
+			stay := nu - m.Absorption(s)
+			m.Transitions(s, func(next S, rate float64) {
+				stay -= rate
+				visit(next, rate/nu)
+			})
+			if stay > 1e-14*nu {
+				visit(s, stay/nu)
+			}
+		}
+	}
+	return d, nil
+}
+
+// derive returns a discrete-time chain with the states of m and another Step.
+func (m Methods[S]) derive(name string, step func(S, *Rand) (S, bool)) Methods[S] {
+	d := Methods[S]{
+		Chain: restepped[S]{m, name, step},
+		Bin:   m.Bin, State: m.State, Copy: m.Copy, Info: m.Info, OwnBin: m.OwnBin,
+	}
+	if d.Info.Fingerprint != "" {
+		d.Info.Fingerprint += ", " + name
+	}
+	return d
+}
+
+// restepped keeps its name and source in fields so that they enter the
+// fingerprint of a chain that states none.
+type restepped[S any] struct {
+	Chain[S]
+	name string
+	step func(S, *Rand) (S, bool)
+}
+
+func (c restepped[S]) Step(s S, r *Rand) (S, bool) { return c.step(s, r) }

@@ -1,0 +1,75 @@
+// Package guard turns the faults of a user's chain into errors, in the same
+// words for every solver.
+package guard
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"strings"
+
+	"github.com/quasistat/quasistat/chain"
+)
+
+// Recover, when deferred, turns a panic into *err. A panic with one of package
+// chain's own errors is how a method without an error result reports bad input,
+// and gives that error.
+func Recover(err *error) {
+	switch p := recover().(type) {
+	case nil:
+	case *chain.ParamError:
+		*err = p
+	case *chain.MethodError:
+		*err = p
+	default:
+		method, place := origin()
+		*err = &chain.MethodError{Method: method, Problem: fmt.Sprintf("panic at %s: %v", place, p)}
+	}
+}
+
+// origin returns the function and the line where the current panic began.
+func origin() (function, place string) {
+	pcs := make([]uintptr, 32)
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(3, pcs)])
+	for {
+		f, more := frames.Next()
+		if !more || !strings.HasPrefix(f.Function, "runtime.") && !strings.HasPrefix(f.Function, "internal/runtime/") {
+			return f.Function[strings.LastIndexByte(f.Function, '.')+1:], fmt.Sprintf("%s:%d", f.File, f.Line)
+		}
+	}
+}
+
+// ValidRate reports whether a Rate and its holding time are positive and finite.
+func ValidRate(rate float64) bool { return rate >= 0x1p-1000 && rate <= 0x1p1000 }
+
+// RateError is the error for a Rate that is not valid.
+func RateError[S any](s S, rate float64) error {
+	return &chain.MethodError{Method: "Rate", Problem: fmt.Sprintf(
+		"it returned %v for state %s; a rate must be positive and finite", rate, Show(s))}
+}
+
+// BinError is the error for a bin outside 0 to chain.MaxBin.
+func BinError[S any](s S, bin int) error {
+	return &chain.MethodError{Method: "Bin", Problem: fmt.Sprintf(
+		"state %s has bin %d, outside 0 to %d; give the chain a Bin method that stays in that range",
+		Show(s), bin, chain.MaxBin)}
+}
+
+// Absorption returns the error, if any, for a value of Absorption.
+// limit is the state's Rate, or 1 in discrete time.
+func Absorption[S any](s S, value, limit float64) error {
+	if value >= 0 && value <= limit*(1+1e-9) && !math.IsInf(value, 0) {
+		return nil
+	}
+	return &chain.MethodError{Method: "Absorption", Problem: fmt.Sprintf(
+		"it returned %v for state %s; it must be from 0 to %v", value, Show(s), limit)}
+}
+
+// Show prints a state briefly.
+func Show[S any](s S) string {
+	text := []rune(fmt.Sprint(s))
+	if len(text) > 80 {
+		return string(text[:77]) + "..."
+	}
+	return string(text)
+}
