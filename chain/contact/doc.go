@@ -10,7 +10,8 @@
 // recovery, or an infection aimed at a neighbour, active or not. The chains have
 // every optional method of package chain except State, so exact solvers take
 // them when the graph is small. They have lanes on rings, lattices and other
-// undirected graphs with equal degrees and weights, apart from [Complete].
+// undirected graphs with equal weights and equal degrees of 2 or more, apart from
+// [Complete].
 //
 // Bad input gives a [*chain.ParamError].
 package contact

@@ -33,7 +33,8 @@ type lanes struct {
 const maxSweeps = 4
 
 func (p *process) Lanes() chain.Lanes[*State] {
-	if g := p.graph; !p.even() || g.complete() || g.directed || p.degree == 0 {
+	// On a single edge the uniformized chain can be periodic, and its powers reducible.
+	if g := p.graph; !p.even() || g.complete() || g.directed || p.degree < 2 {
 		return nil
 	}
 	infection := p.arcRate * float64(p.degree)

@@ -91,7 +91,8 @@ func (p *process) Step(s *State, r *chain.Rand) (*State, bool) {
 			return s, false
 		}
 		s.flip(x)
-		w.remove(place)
+		group, load := w.groupOf(x)
+		w.remove(place, group, load)
 	} else if y := p.target(x, r.Uint64()); !s.active.has(y) {
 		s.flip(y)
 		w.add(y)

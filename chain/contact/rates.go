@@ -3,7 +3,6 @@ package contact
 import (
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
@@ -13,6 +12,9 @@ import (
 // maxRate bounds the sum of the rates of an uneven process, so that the unit of
 // load stays below a millionth of the rate of recovery.
 const maxRate = 1e12
+
+// maxClasses is above the 4·log2(maxRate) classes that there can be.
+const maxClasses = 256
 
 // rates are the rates of infection of a process, arranged for its steps.
 //
@@ -44,11 +46,11 @@ type source struct {
 func (s source) degree() uint32 { return s.shape >> 8 }
 func (s source) class() uint8   { return uint8(s.shape) }
 
-// class is a group of nodes whose loads are within a factor of 2, so that a draw
-// by rejection takes under two tries, however large the largest load is.
+// class is a group of nodes whose loads are within a quarter of each other, so
+// that a draw by rejection seldom needs a second try, however large the loads are.
 type class struct {
-	largest uint64 // load
-	start   int    // of its part of a roster
+	largest     uint64 // load
+	start, size int    // of its part of a roster, which a spare place follows
 }
 
 func (r *rates) even() bool { return r.sources == nil }
@@ -147,24 +149,28 @@ func (r *rates) setLoads(g *Graph, out []float64, total float64) {
 	r.one = 1 << (62 - exponent)
 	r.unit = 1 / float64(r.one)
 	r.sources = make([]source, g.nodes)
-	var size [64]int // by the length of a load in bits
+	// A grade is the exponent of a node's rate and the first two bits after the point.
+	grade := func(load uint64) uint64 {
+		return (math.Float64bits(float64(load)*r.unit) - math.Float64bits(1)) >> 50
+	}
+	var size [maxClasses]int
 	for x := range out {
 		load := r.one + uint64(math.Ceil(out[x]/r.unit))
 		r.sources[x] = source{load, g.first[x], uint32(len(g.targets(x))) << 8}
-		size[bits.Len64(load)]++
+		size[grade(load)]++
 	}
-	var index [64]uint32
+	var index [maxClasses]uint32
 	start := 0
-	for length, n := range size {
+	for i, n := range size {
 		if n > 0 {
-			index[length] = uint32(len(r.classes))
-			r.classes = append(r.classes, class{start: start})
-			start += n
+			index[i] = uint32(len(r.classes))
+			r.classes = append(r.classes, class{start: start, size: n})
+			start += n + 1
 		}
 	}
 	for x := range r.sources {
 		s := &r.sources[x]
-		s.shape |= index[bits.Len64(s.load)]
+		s.shape |= index[grade(s.load)]
 		c := &r.classes[s.class()]
 		c.largest = max(c.largest, s.load)
 	}

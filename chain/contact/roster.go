@@ -37,11 +37,11 @@ func (p *process) rebuild(s *State) {
 		s.roster = new(roster)
 	}
 	w := s.roster
-	saved := w.saved
+	saved, groups := w.saved, max(len(p.classes), 1)
 	*w = roster{
 		owner:  p,
-		list:   resized(w.list, s.nodes+1), // the even kernel writes one past the end
-		groups: resized(w.groups, max(len(p.classes), 1)),
+		list:   resized(w.list, s.nodes+groups), // the kernels write one past the end of a group
+		groups: resized(w.groups, groups),
 	}
 	clear(w.groups)
 	for i, c := range p.classes {
@@ -85,9 +85,8 @@ func (w *roster) add(x int) {
 	w.load += load
 }
 
-// remove takes out the node at a place in the list.
-func (w *roster) remove(place int) {
-	g, load := w.groupOf(int(w.list[place]))
+// remove takes out the node at a place in the list, given its group and load.
+func (w *roster) remove(place int, g *group, load uint64) {
 	g.size--
 	g.load -= load
 	w.load -= load
@@ -101,16 +100,22 @@ func (w *roster) draw(r *chain.Rand) (place int, rate float64) {
 	if p.even() {
 		return r.IntN(w.groups[0].size), p.nodeRate
 	}
-	c := 0
-	for u := below(r.Uint64(), w.load); u >= w.groups[c].load; c++ {
-		u -= w.groups[c].load
-	}
+	c := w.pickClass(r.Uint64())
 	for {
 		place = w.groups[c].start + r.IntN(w.groups[c].size)
 		if load := p.sources[w.list[place]].load; below(r.Uint64(), p.classes[c].largest) < load {
 			return place, float64(load) * p.unit
 		}
 	}
+}
+
+// pickClass returns the class that the uniform word u selects, in proportion to
+// the load of its group.
+func (w *roster) pickClass(u uint64) (c int) {
+	for u = below(u, w.load); u >= w.groups[c].load; c++ {
+		u -= w.groups[c].load
+	}
+	return c
 }
 
 // below turns a uniform word into a uniform number under n.
