@@ -1,0 +1,260 @@
+package spectral
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/deep"
+	"github.com/quasistat/quasistat/internal/guard"
+)
+
+const (
+	maxMoves   = 1 << 26 // as Transitions lists them
+	maxStored  = 1 << 30 // bytes of states and their keys
+	maxEncoded = 1 << 33 // bytes of all the states that are looked up
+
+	// StartSamples is how often a random Start is drawn.
+	StartSamples = 1 << 18
+)
+
+// Space is the living states of a chain, and the moves between them.
+type Space[S any] struct {
+	States      []S
+	Bins        []int // of each state; nil if the chain has none
+	RandomStart bool  // the start is known only from samples
+
+	graph *Graph
+	start []float64
+}
+
+// lister builds a Space by a breadth-first search.
+type lister[S any] struct {
+	Space[S]
+	*reader[S]
+	ctx       context.Context
+	maxStates int
+	stopped   error // why the search was cut short
+
+	byBin   []int32 // 1 more than the index, where bins are whole states
+	byKey   map[string]int32
+	scratch S
+	key     []byte
+
+	slot                     []int32 // where the last move to each state is in the graph
+	stay                     float64
+	visited, stored, encoded int64
+	stateSize                int64
+}
+
+// List finds the states that the start leads to, or all the living states of a
+// chain that tells them. start holds weights by bin, or is nil for the chain's own.
+func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxStates int) (_ *Space[S], err error) {
+	switch {
+	case m.Transitions == nil:
+		return nil, missing("Transitions")
+	case m.Absorption == nil:
+		return nil, missing("Absorption")
+	case math.IsInf(m.Info.States, 1):
+		return nil, TooLarge("its states are unbounded, or too many to count")
+	case m.Info.States > float64(maxStates):
+		return nil, TooLarge("it has up to %.7g states, and the limit is %d", m.Info.States, maxStates)
+	}
+	l := &lister[S]{ctx: ctx, maxStates: maxStates, byKey: make(map[string]int32)}
+	defer func() {
+		if l.stopped != nil {
+			err = l.stopped
+		}
+	}()
+	defer guard.Recover(&err)
+	l.graph, l.reader = newGraph(0), newReader(m, l.move)
+	l.dead = deadBins(m.Info)
+
+	if listsStates(m) {
+		for bin := range m.Info.Bins {
+			if !l.absorbing(bin) {
+				l.index(l.stateOf(bin))
+			}
+		}
+	}
+	if start == nil {
+		l.sampleStart()
+	} else if err := l.setStart(start); err != nil {
+		return nil, err
+	}
+	for i := 0; i < len(l.States); i++ {
+		l.stay = 0
+		l.graph.endRow(l.read(l.States[i]))
+		if m.Rate == nil {
+			l.graph.stay = append(l.graph.stay, l.stay)
+		}
+	}
+	space := l.Space
+	return &space, ctx.Err()
+}
+
+func missing(method string) error {
+	return &chain.MethodError{Method: method, Problem: "an exact solver needs it; add it, or simulate the chain with qsd.Estimate"}
+}
+
+func (l *lister[S]) stop(err error) {
+	l.stopped = err
+	panic(err)
+}
+
+func (l *lister[S]) stateOf(bin int) S {
+	s := l.State(bin)
+	if back := l.Bin(s); back != bin {
+		panic(&chain.MethodError{Method: "State", Problem: fmt.Sprintf("the state it gives for bin %d has bin %d", bin, back)})
+	}
+	return s
+}
+
+func (l *lister[S]) setStart(weights []float64) error {
+	if l.State == nil {
+		return &chain.MethodError{Method: "State", Problem: "Options.Start weighs bins, so it needs a chain whose bins are whole states"}
+	}
+	for bin, weight := range weights {
+		want := ""
+		switch {
+		case weight == 0:
+			continue
+		case !(weight > 0) || math.IsInf(weight, 0):
+			want = "finite and not negative"
+		case bin > chain.MaxBin || l.Info.Bins > 0 && bin >= l.Info.Bins:
+			want = "0, since the chain has no such bin"
+		case l.absorbing(bin):
+			want = "0, since that state is absorbing"
+		}
+		if want != "" {
+			return &chain.ParamError{Name: fmt.Sprintf("Options.Start[%d]", bin), Value: weight, Want: want}
+		}
+		l.addStart(l.stateOf(bin), weight)
+	}
+	if l.start == nil {
+		return &chain.ParamError{Name: "the sum of Options.Start", Want: "positive"}
+	}
+	return nil
+}
+
+// sampleStart draws once from a Start that uses no random numbers.
+func (l *lister[S]) sampleStart() {
+	r := chain.NewRand(0, 0)
+	before, _ := r.MarshalBinary()
+	l.addStart(l.Start(r), 1)
+	if after, _ := r.MarshalBinary(); bytes.Equal(before, after) {
+		return
+	}
+	l.RandomStart = true
+	for range StartSamples - 1 {
+		l.addStart(l.Start(r), 1)
+	}
+}
+
+func (l *lister[S]) addStart(s S, weight float64) {
+	i := l.index(s)
+	l.start = reaching(l.start, int(i))
+	l.start[i] += weight
+}
+
+// reaching returns x, padded with zeros so that it has an entry i.
+func reaching[T any](x []T, i int) []T {
+	if i < len(x) {
+		return x
+	}
+	return append(x, make([]T, i+1-len(x))...)
+}
+
+// move adds a move to the row being built, or to an earlier one to the same state.
+func (l *lister[S]) move(next S, weight float64) {
+	g := l.graph
+	if l.visited > maxMoves {
+		l.stop(TooLarge("it has over %d transitions", maxMoves))
+	}
+	switch j := l.index(next); {
+	case int(j) == g.len():
+		l.stay += weight
+	case l.slot[j] >= g.first[g.len()]:
+		g.weight[l.slot[j]] += weight
+	default:
+		l.slot[j] = int32(len(g.to))
+		g.add(j, weight)
+	}
+}
+
+// index returns the number of a state, which it stores if it is new.
+func (l *lister[S]) index(s S) int32 {
+	if l.visited++; l.visited%1024 == 0 && l.ctx.Err() != nil {
+		l.stop(l.ctx.Err())
+	}
+	if l.State != nil {
+		bin := l.Bin(s)
+		if bin > chain.MaxBin && len(l.States) > chain.MaxBin/64 {
+			l.stop(TooLarge("its states run past bin %d", chain.MaxBin))
+		}
+		l.checkBin(s, bin)
+		if l.byBin = reaching(l.byBin, bin); l.byBin[bin] == 0 {
+			l.byBin[bin] = l.store(s) + 1
+		}
+		return l.byBin[bin] - 1
+	}
+
+	var err error
+	l.scratch = l.Copy(l.scratch, s)
+	if l.key, err = deep.Append(l.key[:0], &l.scratch); err != nil {
+		panic(&chain.MethodError{Problem: fmt.Sprintf(
+			"states cannot be told apart: %v; give the state MarshalBinary and UnmarshalBinary", err)})
+	}
+	if l.encoded += int64(len(l.key)); l.encoded > maxEncoded {
+		l.stop(TooLarge("its transitions list over %d GB of states", maxEncoded>>30))
+	}
+	i, ok := l.byKey[string(l.key)]
+	if !ok {
+		const mapEntry = 48
+		l.stored += int64(len(l.key)) + mapEntry
+		i = l.store(s)
+		l.byKey[string(l.key)] = i
+	}
+	return i
+}
+
+func (l *lister[S]) store(s S) int32 {
+	var zero S
+	s = l.Copy(zero, s)
+	n := len(l.States)
+	if n&(n-1) == 0 || n%256 == 0 { // states may grow as the search goes on
+		l.stateSize = deep.Size(s, l.Copy(zero, s))
+	}
+	if n >= l.maxStates {
+		l.stop(TooLarge("it has over %d states", l.maxStates))
+	}
+	if l.stored += l.stateSize; l.stored > maxStored {
+		l.stop(TooLarge("its first %d states take over %d GB", n, maxStored>>30))
+	}
+	if l.Bin != nil {
+		bin := l.Bin(s)
+		l.checkBin(s, bin)
+		l.Bins = append(l.Bins, bin)
+	}
+	l.States, l.slot = append(l.States, s), append(l.slot, -1)
+	return int32(n)
+}
+
+// system splits the space into classes, and refuses one that is never absorbed.
+func (sp *Space[S]) system(ctx context.Context) (*system, error) {
+	p := classify(sp.graph, everyState)
+	closed := p.immortal(sp.graph)
+	if closed == nil {
+		return newSystem(sp.graph, p, sp.graph.stay != nil, &meter{ctx, maxWork}), nil
+	}
+	if sp.Bins != nil {
+		for k, i := range closed {
+			closed[k] = sp.Bins[i]
+		}
+		slices.Sort(closed)
+	}
+	return nil, &chain.ClosedError{States: slices.Compact(closed)}
+}
