@@ -1,0 +1,240 @@
+package chainfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+)
+
+// The head of a file is kept, so that its layout can be studied before it is read.
+const (
+	headLines    = 10_000
+	headBytes    = 4 << 20
+	headComments = 200
+)
+
+// line is a line that holds data.
+type line struct {
+	number int
+	text   []byte
+}
+
+// input yields the lines of a file that hold data, and their fields.
+type input struct {
+	splitter
+	numbers numberReader
+	notes   notes
+	err     *Error // why next returned false, unless the file ended
+
+	head     []line   // the first lines, until next has returned them
+	comments []string // those above the first line of data
+	banner   string   // the first line of a Matrix Market file
+
+	scanner *bufio.Scanner
+	lines   int
+	started bool
+	late    struct{ count, first int } // comments below the first line of data
+	tagged  int                        // the first comment with no blank after its #
+}
+
+var (
+	separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*$`)
+	otherFormat   = regexp.MustCompile(`(?i)^\s*(<\?xml|<graphml|<gexf|<!doctype|<html|\*vertices|graph\s*\[|(strict\s+)?(di)?graph\b.*\{|[{\[]\s*($|[{\[]|"[^"]*"\s*:))`)
+)
+
+// open reads the head of a file and finds its separator.
+func open(r io.Reader, encoding string) (*input, *Error) {
+	in := new(input)
+	text, err := decode(r, encoding, &in.notes)
+	if err != nil {
+		return nil, err
+	}
+	in.scanner = bufio.NewScanner(text)
+	in.scanner.Buffer(make([]byte, 64<<10), maxLine+len("\r\n"))
+	in.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		advance, token := cutLine(data, atEOF)
+		if text.err != nil && advance == len(token) {
+			return 0, nil, text.err // the last line is cut short
+		}
+		return advance, token, nil
+	})
+	for size := 0; len(in.head) < headLines && size < headBytes; {
+		l, ok := in.scan()
+		if !ok {
+			break
+		}
+		in.head, size = append(in.head, line{l.number, slices.Clone(l.text)}), size+len(l.text)
+	}
+	switch {
+	case in.err != nil:
+		return nil, in.err
+	case len(in.head) == 0:
+		return nil, fault(0, 0, "it holds no data: it is empty, or all comments")
+	case otherFormat.Match(in.head[0].text):
+		return nil, fault(in.head[0].number, 0, "it starts with %s, like a format that is not read; save it as CSV or Matrix Market",
+			quote(in.head[0].text))
+	case in.sep == 0:
+		in.sep = sniff(in.head)
+	}
+	return in, nil
+}
+
+// cutLine returns the first line of data, which ends in LF, CR or both.
+func cutLine(data []byte, atEOF bool) (advance int, text []byte) {
+	for i, c := range data {
+		switch {
+		case c > '\r':
+		case c == '\r' && i+1 == len(data) && !atEOF:
+			return 0, nil
+		case c == '\r' && i+1 < len(data) && data[i+1] == '\n':
+			return i + 2, data[:i]
+		case c == '\r', c == '\n':
+			return i + 1, data[:i]
+		}
+	}
+	if atEOF && len(data) > 0 {
+		return len(data), data
+	}
+	return 0, nil
+}
+
+// next returns the next line of data, which is valid until the next call.
+func (in *input) next() (line, bool) {
+	if len(in.head) == 0 {
+		return in.scan()
+	}
+	l := in.head[0]
+	in.head = in.head[1:]
+	return l, true
+}
+
+// scan passes over comments, empty rows and ruled lines.
+func (in *input) scan() (line, bool) {
+	for range maxIdle + 1 {
+		text, ok := in.scanAny()
+		if !ok {
+			return line{}, false
+		}
+		if len(text) > 0 && text[0] >= '0' && text[0] <= '9' {
+			return in.complete(text)
+		}
+		bare := bytes.TrimFunc(text, invisible)
+		switch {
+		case len(bytes.Trim(bare, ",;|\t \"")) == 0:
+		case bytes.Contains(bare, []byte("---")) && len(bytes.Trim(bare, "-+|: \t")) == 0:
+		case isComment(bare):
+			in.comment(bare)
+		case !in.started && separatorLine.Match(bytes.TrimPrefix(text, []byte("\ufeff"))):
+			in.sep = text[bytes.IndexByte(text, '=')+1]
+		default:
+			return in.complete(bytes.TrimPrefix(text, []byte("\ufeff")))
+		}
+	}
+	in.err = fault(in.lines, 0, "more than the limit of %d lines in a row hold no data", maxIdle)
+	return line{}, false
+}
+
+func (in *input) scanAny() ([]byte, bool) {
+	if in.err != nil {
+		return nil, false
+	}
+	if !in.scanner.Scan() {
+		if err := in.scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
+			in.err = fault(in.lines+1, 0, "the line is longer than the limit of %d MiB", maxLine>>20)
+		} else if err != nil {
+			in.err = fault(in.lines+1, 0, "reading stopped: %v", err).causedBy(err)
+		}
+		return nil, false
+	}
+	in.lines++
+	if bytes.IndexByte(in.scanner.Bytes(), 0) >= 0 {
+		in.err = fault(in.lines, 0, "the line holds a zero byte, so the file is binary, damaged or in another encoding").
+			settledBy("Encoding", "NAME")
+		return nil, false
+	}
+	return in.scanner.Bytes(), true
+}
+
+func isComment(text []byte) bool {
+	// A spreadsheet puts quotes around a comment that holds a separator.
+	return text[0] == '#' || text[0] == '%' || bytes.HasPrefix(text, []byte("//")) || bytes.HasPrefix(text, []byte(`"# `))
+}
+
+func (in *input) comment(text []byte) {
+	if in.tagged == 0 && len(text) > 1 && text[0] == '#' && text[1] > '#' {
+		in.tagged = in.lines
+	}
+	switch {
+	case in.started:
+		if in.late.count++; in.late.count == 1 {
+			in.late.first = in.lines
+		}
+	case bytes.HasPrefix(bytes.ToLower(bytes.TrimLeft(text, "% ")), []byte("matrixmarket")):
+		in.banner = string(text)
+	case len(in.comments) < headComments:
+		in.comments = append(in.comments, string(bytes.TrimLeft(text, `"#%/ `)))
+	}
+}
+
+// complete joins to a line those that a quoted field runs on into.
+func (in *input) complete(text []byte) (line, bool) {
+	const mostLines = 20
+	in.started = true
+	l := line{in.lines, text}
+	if !opensQuote(text) {
+		return l, true
+	}
+	l.text = slices.Clone(text)
+	for bytes.Count(l.text, []byte(`"`))%2 == 1 {
+		more, ok := in.scanAny()
+		if !ok || in.lines > l.number+mostLines || len(l.text)+len(more) > maxLine {
+			if in.err == nil {
+				in.err = fault(l.number, 0, "a quote is opened and not closed")
+			}
+			return line{}, false
+		}
+		l.text = append(append(l.text, '\n'), more...)
+	}
+	return l, true
+}
+
+// opensQuote says whether a line ends inside a quoted field. An inch mark does not start one.
+func opensQuote(text []byte) bool {
+	if bytes.Count(text, []byte(`"`))%2 == 0 {
+		return false
+	}
+	inside := false
+	for i := 0; i < len(text); i++ {
+		switch {
+		case inside && i+1 < len(text) && text[i+1] == '"' && (text[i] == '"' || text[i] == '\\'):
+			i++
+		case text[i] == '"':
+			inside = !inside && (i == 0 || bytes.IndexByte([]byte(",;|\t "), text[i-1]) >= 0)
+		}
+	}
+	return inside
+}
+
+// finish makes the checks and notes that need the whole file.
+func (in *input) finish() *Error {
+	if in.err != nil {
+		return in.err
+	}
+	if in.legacy {
+		in.notes.add("the text is not UTF-8, and was read as Windows-1252; if labels look wrong, name the encoding")
+	}
+	if in.late.count > 0 {
+		in.notes.add("skipped %s among the data, from line %d", count(in.late.count, "comment line"), in.late.first)
+	}
+	return in.numbers.finish(in.sep, &in.notes)
+}
+
+// skipped notes lines of text above or below the data.
+func (in *input) skipped(what string, rows []row) {
+	if len(rows) > 0 {
+		in.notes.add("skipped %s as %s, from line %d: %s", count(len(rows), "line"), what, rows[0].line, quote(rows[0].cell(rows[0].lo)))
+	}
+}

@@ -1,0 +1,124 @@
+package chainfile
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// nodeSet numbers the names of nodes as they appear.
+type nodeSet struct {
+	byID   map[int64]int32 // names that are plain integers, which hash faster so
+	byName map[string]int32
+	labels []string
+	odd    []oddName // the first few names that are not plain integers
+	hashed bool      // a name starts with #
+}
+
+type oddName struct {
+	name         string
+	line, column int
+}
+
+func newNodeSet() *nodeSet {
+	return &nodeSet{byID: map[int64]int32{}, byName: map[string]int32{}}
+}
+
+func (s *nodeSet) number(name []byte, line, column int) (int32, *Error) {
+	id, plain := plainInteger(name)
+	if plain {
+		if node, ok := s.byID[id]; ok {
+			return node, nil
+		}
+	} else if node, ok := s.byName[string(name)]; ok {
+		return node, nil
+	}
+	if len(name) == 0 {
+		return 0, fault(line, column, "a node is missing")
+	}
+	if len(s.labels) == maxStates {
+		return 0, fault(line, column, "there are more nodes than the limit of %d", maxStates)
+	}
+	node, label := int32(len(s.labels)), string(name)
+	if s.labels = append(s.labels, label); plain {
+		s.byID[id] = node
+		return node, nil
+	}
+	s.byName[label], s.hashed = node, s.hashed || name[0] == '#'
+	if len(s.odd) < 100 {
+		s.odd = append(s.odd, oddName{label, line, column})
+	}
+	return node, nil
+}
+
+// check refuses names that are likely to be something else.
+func (s *nodeSet) check(ends string) *Error {
+	for _, o := range s.odd {
+		if _, whole := wholeNumber(o.name); whole {
+			continue
+		}
+		problem := ""
+		switch v, _, number := parseDecimal(o.name); {
+		case number && v != math.Trunc(v) && strings.ContainsAny(o.name, ".,"):
+			problem = "is not a whole number, so this may be a matrix, or a column that holds no nodes"
+		case len(s.byID) > 2*len(s.byName) && (len(s.byID) >= 10*len(s.byName) || slices.Contains(missingValues, strings.ToLower(o.name))):
+			problem = "is not a number, as nearly all the others are; correct it, unless it is meant"
+		default:
+			continue
+		}
+		return fault(o.line, o.column, "the node %s %s", quote(o.name), problem).settledBy("Columns", ends)
+	}
+	return nil
+}
+
+var missingValues = []string{"na", "n/a", "nan", "null", "none", "#n/a", "-", "?"}
+
+// renumber puts nodes that are all whole numbers in increasing order, and makes
+// one node of 7 and 7.0. It returns the labels.
+func (s *nodeSet) renumber(links []link, n *notes) []string {
+	type numbered struct {
+		id   int64
+		node int32
+	}
+	order := make([]numbered, len(s.labels))
+	for node, label := range s.labels {
+		id, ok := wholeNumber(label)
+		if !ok {
+			s.noteLookalikes(n)
+			return s.labels
+		}
+		order[node] = numbered{id, int32(node)}
+	}
+	slices.SortFunc(order, func(a, b numbered) int { return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.node, b.node)) })
+	labels, rank := make([]string, 0, len(order)), make([]int32, len(order))
+	for k, o := range order {
+		if k == 0 || o.id != order[k-1].id {
+			labels = append(labels, s.labels[o.node])
+		} else if k == len(labels) {
+			n.add("ids with the same value, such as %s and %s, were taken as one node", quote(labels[k-1]), quote(s.labels[o.node]))
+		}
+		rank[o.node] = int32(len(labels) - 1)
+	}
+	for k, l := range links {
+		links[k].from, links[k].to = rank[l.from], rank[l.to]
+	}
+	return labels
+}
+
+// noteLookalikes warns of two names that may be one node, typed in two ways.
+func (s *nodeSet) noteLookalikes(n *notes) {
+	const most = 100_000 // larger files are not typed
+	seen := map[string]string{}
+	for _, label := range s.labels[:min(len(s.labels), most)] {
+		key := folded(label)
+		if other, ok := seen[key]; ok {
+			n.add("names that look alike, such as %s and %s, were taken as different nodes", strconv.QuoteToASCII(clip(other)), strconv.QuoteToASCII(clip(label)))
+			return
+		}
+		seen[key] = label
+	}
+}
+
+func clip(label string) string { return strings.ToValidUTF8(label[:min(len(label), 80)], "") }
