@@ -91,8 +91,7 @@ func (p *process) Step(s *State, r *chain.Rand) (*State, bool) {
 			return s, false
 		}
 		s.flip(x)
-		group, load := w.groupOf(x)
-		w.remove(place, group, load)
+		w.remove(place)
 	} else if y := p.target(x, r.Uint64()); !s.active.has(y) {
 		s.flip(y)
 		w.add(y)

@@ -85,8 +85,9 @@ func (w *roster) add(x int) {
 	w.load += load
 }
 
-// remove takes out the node at a place in the list, given its group and load.
-func (w *roster) remove(place int, g *group, load uint64) {
+// remove takes out the node at a place in the list.
+func (w *roster) remove(place int) {
+	g, load := w.groupOf(int(w.list[place]))
 	g.size--
 	g.load -= load
 	w.load -= load

@@ -25,11 +25,19 @@ type batch struct {
 
 // trial is an event that may happen.
 type trial struct {
-	level   uint64 // a recovery if below one, else an infection if below the node's load
-	aim     uint64 // selects the target
-	place   int32  // in the roster's list
-	class   uint8
-	fetched int32
+	// Drawn without a look at the list:
+	level uint64 // a recovery if below one, else an infection if below the node's load
+	aim   uint64 // selects the target
+	place int32  // in the roster's list
+	class uint8
+
+	// Worked out by resolve, and good while node is in that place:
+	recovers, infects uint8 // 1 or 0; both are 0 for a trial that is dropped
+	subjectClass      uint8
+	node              int32
+	subject           int32 // the node that recovers or is aimed at
+	subjectLoad       uint64
+	rest              uint64 // of aim, once it has selected an arc
 }
 
 const (
@@ -59,7 +67,6 @@ func (p *process) runBatches(s *State, seed uint64, t *chain.Tally) (next uint64
 			return seed, true
 		}
 		seed = b.draw(n, s.roster, seed)
-		p.fetch(b.trials[:n], s.roster)
 		if !p.apply(b.trials[:n], &b.room, s, t) {
 			return seed, false
 		}
@@ -115,29 +122,36 @@ func (b *batch) draw(n int, w *roster, seed uint64) uint64 {
 	return seed
 }
 
-// fetch reads what the trials would need if the roster stayed as it is.
-// It changes nothing but the cache.
-func (p *process) fetch(trials []trial, w *roster) {
-	sources, to, list := p.sources, p.graph.to, w.list
+// resolve works out what the trials do to the nodes that are now in their places.
+// Each of its loops has one read that may miss the cache, and no branch that waits for it.
+func (p *process) resolve(trials []trial, list []int32) {
+	sources, one := p.sources, p.one
 	for i := range trials {
 		tr := &trials[i]
-		from := &sources[list[tr.place]]
-		arc := from.first + int32(below(tr.aim, uint64(from.degree())))
-		// A trial that infects no one is pointed at the first arc, which stays in the cache.
-		_, infects := bits.Sub64(tr.level-p.one, from.load-p.one, 0)
-		tr.fetched = arc & -int32(infects)
+		tr.node = list[tr.place]
+		from := &sources[tr.node]
+		_, recovers := bits.Sub64(tr.level, one, 0)
+		_, infects := bits.Sub64(tr.level-one, from.load-one, 0)
+		tr.recovers, tr.infects = uint8(recovers), uint8(infects)
+		// For now the subject is an arc: the first of all, which stays in the cache, if none is used.
+		arc, rest := bits.Mul64(tr.aim, uint64(from.degree()))
+		tr.subject, tr.rest = (from.first+int32(arc))&-int32(infects), rest
 	}
-	if p.cells == nil {
+	if to := p.graph.to; p.cells == nil {
 		for i := range trials {
-			trials[i].fetched = to[trials[i].fetched]
+			trials[i].subject = to[trials[i].subject]
 		}
 	} else {
 		for i := range trials {
-			trials[i].fetched = alias.Draw(p.cells[trials[i].fetched:][:1], trials[i].aim)
+			tr := &trials[i]
+			tr.subject = alias.Draw(p.cells[tr.subject:][:1], tr.rest)
 		}
 	}
 	for i := range trials {
-		trials[i].fetched = sources[trials[i].fetched].first
+		tr := &trials[i]
+		tr.subject = tr.node ^ (tr.node^tr.subject)&-int32(tr.infects)
+		subject := &sources[tr.subject]
+		tr.subjectLoad, tr.subjectClass = subject.load, subject.class()
 	}
 }
 
@@ -145,12 +159,14 @@ func (p *process) fetch(trials []trial, w *roster) {
 // is given. It returns false when the steps, the time or the chain's life end.
 func (p *process) apply(trials []trial, room *[maxClasses]int32, s *State, t *chain.Tally) (more bool) {
 	w := s.roster
+	list, groups := w.list, w.groups
+	p.resolve(trials, list)
 	for i := range trials {
 		tr := &trials[i]
-		g := &w.groups[tr.class]
-		x := w.list[tr.place]
-		from := p.sources[x]
-		if int(tr.place) >= g.start+g.size || tr.level >= from.load {
+		if list[tr.place] != tr.node {
+			p.resolve(trials[i:i+1], list)
+		}
+		if g := &groups[tr.class]; int(tr.place) >= g.start+g.size || tr.recovers|tr.infects == 0 {
 			continue
 		}
 		hold := 1 / (p.unit * float64(int64(w.load)))
@@ -161,35 +177,26 @@ func (p *process) apply(trials []trial, room *[maxClasses]int32, s *State, t *ch
 		t.Time -= hold
 		t.Add(s.count, hold)
 		if s.count == 1 {
-			t.Risk += hold
-		}
-		if tr.level < p.one {
-			s.active.flip(int(x))
-			w.remove(int(tr.place), g, from.load)
-			if s.count--; s.count == 0 {
+			if t.Risk += hold; tr.recovers == 1 {
+				s.count = 0
 				return false
 			}
-			continue
 		}
-		var y int32
-		if p.cells == nil {
-			y = p.graph.to[uint64(from.first)+below(tr.aim, uint64(from.degree()))]
-		} else {
-			y = alias.Draw(p.cells[from.first:][:from.degree()], tr.aim)
-		}
-		// The target is entered with no branch: one that is active already adds nothing.
-		before := s.active[y>>6]
-		after := before | 1<<(y&63)
-		s.active[y>>6] = after
-		_, grew := bits.Sub64(before, after, 0)
-		target := &p.sources[y]
-		g = &w.groups[target.class()]
-		w.list[g.start+g.size] = y
-		g.size += int(grew)
-		g.load += target.load & -grew
-		w.load += target.load & -grew
-		s.count += int(grew)
-		if room != nil && g.size > int(room[target.class()]) {
+
+		// One path serves for both kinds of event, which no processor can predict.
+		y := uint64(uint32(tr.subject))
+		word := &s.active[y>>6]
+		change := uint64(tr.infects) - *word>>(y&63)&1 // -1, 0 or 1
+		*word ^= change & 1 << (y & 63)
+		g := &groups[tr.subjectClass]
+		end := g.start + g.size
+		list[end] = int32(y)
+		list[end+(int(tr.place)-end)*int(tr.recovers)] = list[end-int(tr.recovers)]
+		g.size += int(change)
+		s.count += int(change)
+		g.load += change * tr.subjectLoad
+		w.load += change * tr.subjectLoad
+		if room != nil && g.size > int(room[tr.subjectClass]) {
 			break
 		}
 	}
