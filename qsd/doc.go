@@ -1,0 +1,19 @@
+// Package qsd estimates the quasi-stationary distribution (QSD) and the lifetime
+// of an absorbing Markov chain, from simulation alone.
+//
+//	result, err := qsd.Estimate(c, qsd.Options{})
+//
+// Package chain says what a chain is and builds the common ones.
+//
+// A run is a fixed number of independent replicas. Each follows the chain and,
+// when it is absorbed, restarts it from its own past. The spread between replicas
+// gives the error bars. Their histories are searched for the biases that the
+// spread cannot show, and any that is found becomes a [Warning]: read
+// [Result.Warnings] before you trust an interval.
+//
+// On one platform, a result depends on the chain, the observables and the options,
+// and not on the number of workers, on checkpoints or on sharding.
+//
+// The method is that of Blanchet, Glynn and Zheng, "Theoretical Analysis of a
+// Stochastic Approximation Approach for Computing Quasi-Stationary Distributions".
+package qsd

@@ -1,0 +1,228 @@
+package qsd
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/quasistat/quasistat/sa"
+)
+
+// Method is a way to estimate.
+type Method string
+
+const (
+	// Auto, the default, restarts the chain from a window of its past whose
+	// length follows the measured relaxation. It needs no tuning.
+	Auto Method = "auto"
+
+	// Vanilla is the paper's Algorithm 1: it restarts from the whole past.
+	Vanilla Method = "vanilla"
+
+	// Projected is the paper's projected recursion. It reports the last iterate.
+	Projected Method = "projected"
+
+	// Polyak is Projected, with the iterates averaged over the last three
+	// quarters of the run.
+	Polyak Method = "polyak"
+
+	// Splitting keeps weighted walkers in every bin. It finds absorption rates
+	// far too small to be seen by waiting.
+	Splitting Method = "splitting"
+)
+
+// Quantity is a set of the parts of a result, joined with |.
+type Quantity uint
+
+const (
+	OfLifetime     Quantity = 1 << iota // and so the absorption rate
+	OfMeanBin                           // the mean of the distribution
+	OfObservables                       // each scalar observable
+	OfDistribution                      // each entry, relative to the largest
+)
+
+// Options configures a run. The zero value works.
+type Options struct {
+	// Seed selects the random streams.
+	Seed uint64
+
+	// Steps is the budget, over all replicas. The default is 1e8, or 1e10 with a Tolerance.
+	Steps int64
+
+	// Workers is the number of goroutines. It changes the speed, never the
+	// result. The default is GOMAXPROCS.
+	Workers int
+
+	// Replicas is the number of independent runs that share the budget. The
+	// default is 8. With one there are no error bars.
+	Replicas int
+
+	// Method is [Auto] by default.
+	Method Method
+
+	// Start gives weights over the bins to draw the first state from, in place
+	// of the chain's Start. The chain's bins must be whole states.
+	Start []float64
+
+	// Tolerance, if positive, ends the run once half the width of each chosen
+	// 95% interval is at most this share of its estimate, with no warning.
+	Tolerance float64
+
+	// ToleranceOn chooses the quantities. The default is the lifetime and the mean bin.
+	ToleranceOn Quantity
+
+	// Doeblin adds absorption from every state, to shorten the tours of the
+	// paper's methods: a probability per step, or a rate in continuous time.
+	// Results are still those of the chain as it was given.
+	Doeblin float64
+
+	// Schedule gives the step sizes of [Projected] and [Polyak]. The default is n^-0.7.
+	Schedule sa.Schedule
+
+	// RawSteps takes those step sizes as they are. By default they are divided
+	// by the mean length of a tour, so that the unit of time does not matter.
+	RawSteps bool
+
+	// Memory caps the bytes of stored states, for each replica. It applies where
+	// bins are not whole states, and to splitting. The default is 16 MiB.
+	Memory int64
+
+	// Samples is the number of states to return in [Result.Samples].
+	// The default is 64, and a negative number means none.
+	Samples int
+
+	// Lanes makes each replica of [Auto] move 64 walkers at once, on a chain
+	// that can. Steps are far cheaper, but every walker must forget its start,
+	// so it pays on long runs.
+	Lanes bool
+
+	// Progress, if not nil, is called a few times a second and at the end, on
+	// the caller's goroutine, while the run waits.
+	Progress func(done, budget int64)
+
+	// Checkpoint names a file in which the run is saved as it goes and when it
+	// ends. If the file exists, the run resumes from it. Steps may then be
+	// larger than before; the chain and what else shapes the result may not differ.
+	Checkpoint string
+
+	// CheckpointEvery is the time between saves. The default grows with the
+	// run from a second to a minute. Saves are always spaced so that they take
+	// under 2% of the time.
+	CheckpointEvery time.Duration
+
+	// Shard, if not zero, runs only a part of the replicas.
+	Shard Shard
+
+	// Label is free text that is kept in files and comes back in the result.
+	Label string
+}
+
+// Shard is one of Count parts of a run: the replicas whose index leaves the
+// remainder Index. Every part takes the same options, with the budget of the
+// whole run. When a part finishes it writes File, for [Merge].
+type Shard struct {
+	Index, Count int
+	File         string
+}
+
+// OptionError reports an option or an observable that cannot be used.
+type OptionError struct {
+	Option  string // the name of a field of Options, or "Observable"
+	Problem string
+	Err     error // the cause, if another package found it
+}
+
+func (e *OptionError) Error() string { return "option " + e.Option + ": " + e.Problem }
+
+// Unwrap returns the cause, if there is one.
+func (e *OptionError) Unwrap() error { return e.Err }
+
+func badOption(option, format string, args ...any) error {
+	return &OptionError{Option: option, Problem: fmt.Sprintf(format, args...)}
+}
+
+const (
+	maxReplicas = 100_000
+	maxSteps    = 1 << 60
+	maxSamples  = 10_000_000
+)
+
+// withDefaults fills in the zero fields.
+func (o Options) withDefaults() Options {
+	if o.Tolerance > 0 {
+		o.Steps = cmp.Or(o.Steps, 1e10)
+	}
+	o.Steps = cmp.Or(o.Steps, 1e8)
+	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	o.Replicas = cmp.Or(o.Replicas, 8)
+	o.Method = cmp.Or(o.Method, Auto)
+	o.Memory = cmp.Or(o.Memory, 16<<20)
+	o.Samples = max(cmp.Or(o.Samples, 64), 0)
+	if o.Schedule == nil && o.takesSchedule() {
+		o.Schedule = sa.Power{Scale: 1, Exponent: 0.7}
+	}
+	return o
+}
+
+func (o Options) takesSchedule() bool { return o.Method == Projected || o.Method == Polyak }
+
+// check reports the first fault that shows without the chain.
+func (o Options) check() error {
+	switch {
+	case o.Method != Auto && o.Method != Vanilla && o.Method != Splitting && !o.takesSchedule():
+		return badOption("Method", "%q is not auto, vanilla, projected, polyak or splitting", o.Method)
+	case o.Replicas < 0 || o.Replicas > maxReplicas:
+		return badOption("Replicas", "it is %d; it must be from 1 to %d", o.Replicas, maxReplicas)
+	case o.Steps < int64(o.Replicas) || o.Steps > maxSteps:
+		return badOption("Steps", "it is %d; it must be from %d, one for each replica, to 2^60", o.Steps, o.Replicas)
+	case o.Workers < 0:
+		return badOption("Workers", "it is %d; it must be positive", o.Workers)
+	case o.Memory < 0:
+		return badOption("Memory", "it is %d; it must be positive", o.Memory)
+	case o.Samples > maxSamples:
+		return badOption("Samples", "it is %d; it must be at most %d", o.Samples, maxSamples)
+	case o.CheckpointEvery < 0:
+		return badOption("CheckpointEvery", "it is %v; it must be positive", o.CheckpointEvery)
+	case !(o.Tolerance >= 0 && o.Tolerance < 1):
+		return badOption("Tolerance", "it is %v; it must be a share from 0 to below 1", o.Tolerance)
+	case o.ToleranceOn >= 2*OfDistribution:
+		return badOption("ToleranceOn", "%d is not a set of quantities", o.ToleranceOn)
+	case o.Tolerance > 0 && o.Replicas == 1:
+		return badOption("Replicas", "a tolerance needs error bars, and they need 2 replicas or more")
+	case !(o.Doeblin >= 0) || math.IsInf(o.Doeblin, 0):
+		return badOption("Doeblin", "it is %v; it must be finite and not negative", o.Doeblin)
+	case o.Schedule != nil && !o.takesSchedule():
+		return badOption("Schedule", "only the projected and polyak methods take one, and the method is %s", o.Method)
+	case o.RawSteps && !o.takesSchedule():
+		return badOption("RawSteps", "it applies to the projected and polyak methods, and the method is %s", o.Method)
+	case o.Lanes && (o.Method != Auto || o.Doeblin > 0):
+		return badOption("Lanes", "it works with the auto method only, and without Doeblinization")
+	}
+	if o.Schedule != nil {
+		if err := sa.Check(o.Schedule); err != nil {
+			return scheduleError(err)
+		}
+	}
+	return o.checkShard()
+}
+
+func scheduleError(err error) error { return &OptionError{"Schedule", err.Error(), err} }
+
+func (o Options) checkShard() error {
+	switch s := o.Shard; {
+	case s == Shard{}:
+	case s.Index < 0 || s.Index >= s.Count:
+		return badOption("Shard", "there is no shard %d of %d; they are numbered from 0", s.Index, s.Count)
+	case s.Count > o.Replicas:
+		return badOption("Replicas", "%d shards need a replica each, and there are %d; raise it to %[1]d or a multiple", s.Count, o.Replicas)
+	case s.File == "":
+		return badOption("Shard", "it needs a file to write")
+	case samePath(s.File, o.Checkpoint):
+		return badOption("Shard", "its file is also the checkpoint; give each its own")
+	case o.Tolerance > 0:
+		return badOption("Tolerance", "a shard cannot see the precision of the whole run; give a number of steps instead")
+	}
+	return nil
+}
