@@ -8,6 +8,7 @@ type partition struct {
 	class  []int32 // by state; -1 for a state that was not reached
 	states []int32 // class c is states[first[c]:first[c+1]]
 	first  []int32
+	exits  bool // some state can be absorbed
 }
 
 func (p *partition) count() int32            { return int32(len(p.first) - 1) }
@@ -29,6 +30,7 @@ func classify(r rows, root func(i int32) bool) *partition {
 		open, done = int32(0), n
 		bounds     = make([]int32, 0, n) // the heights at which a class may begin
 		first      = []int32{n}
+		exits      bool
 
 		// A ring through the sentinel n. above is -1 for a state that is not in it.
 		below, above = make([]int32, n+1), filled(int(n+1), int32(-1))
@@ -59,7 +61,7 @@ func classify(r rows, root func(i int32) bool) *partition {
 				stack[open] = i
 				open++
 				mark[i], bounds = open, append(bounds, open)
-				r.row(i, meet)
+				exits = r.row(i, meet) > 0 || exits
 				continue
 			}
 			unlink(i)
@@ -87,7 +89,7 @@ func classify(r rows, root func(i int32) bool) *partition {
 			next[c]++
 		}
 	}
-	return &partition{class: mark, states: stack, first: first}
+	return &partition{class: mark, states: stack, first: first, exits: exits}
 }
 
 func everyState(int32) bool { return true }
@@ -112,6 +114,9 @@ func (p *partition) links(r rows, visit func(from, to int32)) func(c int32) (exi
 
 // immortal returns, in order, the states from which absorption cannot be reached.
 func (p *partition) immortal(r rows) (states []int) {
+	if p.count() == 1 && p.exits {
+		return nil
+	}
 	mortal := make([]bool, p.count())
 	scan := p.links(r, func(from, to int32) { mortal[from] = mortal[from] || mortal[to] })
 	for c := p.count() - 1; c >= 0; c-- {

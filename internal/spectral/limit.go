@@ -52,7 +52,7 @@ func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
 		l.Eigenvalue = 1 - s.origin - k.rate
 	}
 	if l.Rate < 0x1p-1022 {
-		return nil, s.underflow(k)
+		return nil, s.underflow(int32(slices.Index(k.leading, true)))
 	}
 
 	x, err := s.leadingTerm(left, k, source, &l.Doubt)
@@ -81,9 +81,10 @@ func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
 	return l, nil
 }
 
-func (s *system) underflow(k *ranking) error {
-	size := math.Log10(k.rate)
-	if c := int32(slices.Index(k.leading, true)); k.rate == 0 && !s.single(c) {
+// underflow is the error for the rate of class c.
+func (s *system) underflow(c int32) error {
+	size := math.Log10(s.rate[c])
+	if s.rate[c] == 0 && !s.single(c) {
 		if pair, err := s.eigen(c); err == nil {
 			size = pair.rate.log10()
 		}
