@@ -20,8 +20,12 @@ func BirthDeath(capacity int, birth, death func(k int) float64) (Chain[int], err
 	}
 	c := openLadder{birth, death}
 	if capacity == Unbounded {
-		if _, _, err := c.rates(1, true); err != nil {
+		_, down, err := c.rates(1, true)
+		if err != nil {
 			return nil, err
+		}
+		if down == 0 {
+			return nil, &ClosedError{[]int{1}}
 		}
 		return c, nil
 	}

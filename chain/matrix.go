@@ -47,29 +47,52 @@ func (k Kind) whole() bool      { return k == Stochastic || k == Generator }
 // The error is a [*MatrixError], or a [*ClosedError] if some states can never
 // be absorbed.
 func FromMatrix(kind Kind, m mat.Matrix, absorbing ...int) (Chain[int], error) {
-	if m == nil {
+	// gonum's view of a transpose hides that the matrix behind it is sparse, or nil.
+	stored, flipped := m, false
+	for !isNil(stored) {
+		view, ok := stored.(mat.Untransposer)
+		if !ok {
+			break
+		}
+		stored, flipped = view.Untranspose(), !flipped
+	}
+	if isNil(stored) {
 		return nil, &MatrixError{-1, -1, "it is nil"}
 	}
-	rows, cols := m.Dims()
-	if rows != cols {
-		return nil, &MatrixError{-1, -1, fmt.Sprintf("it is not square: %d rows and %d columns", rows, cols)}
+	n, cols := m.Dims()
+	if n != cols {
+		return nil, &MatrixError{-1, -1, fmt.Sprintf("it is not square: %d rows and %d columns", n, cols)}
 	}
 	var entries []Entry
-	add := func(i, j int, v float64) {
-		if v != 0 {
+	if n <= MaxBin+1 {
+		doNonZero(stored, n, func(i, j int, v float64) {
+			if flipped {
+				i, j = j, i
+			}
 			entries = append(entries, Entry{i, j, v})
-		}
+		})
 	}
+	return FromEntries(kind, n, entries, absorbing...)
+}
+
+// doNonZero visits the non-zero entries of an n by n matrix, and reads no more
+// of the others than it must.
+func doNonZero(m mat.Matrix, n int, visit func(i, j int, v float64)) {
 	if sparse, ok := m.(mat.NonZeroDoer); ok {
-		sparse.DoNonZero(add)
-	} else if rows <= MaxBin+1 {
-		for i := range rows {
-			for j := range cols {
-				add(i, j, m.At(i, j))
+		sparse.DoNonZero(visit)
+		return
+	}
+	below, above := n, n
+	if band, ok := m.(mat.Banded); ok {
+		below, above = band.Bandwidth()
+	}
+	for i := range n {
+		for j := max(0, i-below); j < min(n, i+above+1); j++ {
+			if v := m.At(i, j); v != 0 {
+				visit(i, j, v)
 			}
 		}
 	}
-	return FromEntries(kind, rows, entries, absorbing...)
 }
 
 // FromEntries is [FromMatrix] for an n by n matrix given by its non-zero
@@ -186,7 +209,7 @@ func balance(kind Kind, i int, row []Entry) (exit, miss float64, err error) {
 		}
 	}
 	switch {
-	case math.IsInf(sum, 0):
+	case math.IsInf(sum, 0) || math.IsInf(want, 0):
 		return 0, 0, &MatrixError{i, -1, "its sum overflows"}
 	case want < 0:
 		return 0, 0, &MatrixError{i, i, fmt.Sprintf("the entry is %v; the diagonal of a generator cannot be positive", -want)}

@@ -29,15 +29,24 @@ type Methods[S any] struct {
 // is slightly wrong, so Inspect returns a [*MethodError] for one that has
 // another signature or only a pointer receiver, and for a missing Copy.
 func Inspect[S any](c Chain[S]) (Methods[S], error) {
-	if m, ok := c.(Methods[S]); ok {
-		return m, nil
+	if p, ok := c.(*Methods[S]); ok && p != nil {
+		c = *p
 	}
-	v := reflect.ValueOf(c)
-	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	m, inspected := c.(Methods[S])
+	if !inspected {
+		m.Chain = c
+	}
+	if isNil(m.Chain) {
 		return Methods[S]{}, &MethodError{Problem: "the chain is nil"}
 	}
+	if inspected {
+		if m.Copy != nil {
+			return m, nil
+		}
+		err := m.fillDefaults() // it was put together field by field
+		return m, err
+	}
 
-	m := Methods[S]{Chain: c}
 	if x, ok := c.(interface{ Rate(S) float64 }); ok {
 		m.Rate = x.Rate
 	}
@@ -86,7 +95,7 @@ func Inspect[S any](c Chain[S]) (Methods[S], error) {
 		if !method.found.IsNil() {
 			continue
 		}
-		if problem := nearMiss(v, method.name, method.found.Type()); problem != "" {
+		if problem := nearMiss(reflect.ValueOf(c), method.name, method.found.Type()); problem != "" {
 			return Methods[S]{}, &MethodError{method.name, problem}
 		}
 	}
@@ -94,6 +103,12 @@ func Inspect[S any](c Chain[S]) (Methods[S], error) {
 		return Methods[S]{}, err
 	}
 	return m, nil
+}
+
+// isNil reports whether an interface is nil or holds a nil pointer.
+func isNil(x any) bool {
+	v := reflect.ValueOf(x)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 // nearMiss describes a method that has the given name but does not count.

@@ -54,6 +54,8 @@ func CompleteContact(nodes int, lambda float64) (Chain[int], error) {
 	if err != nil {
 		return nil, err
 	}
-	c.(timedTable).start = nodes
+	t := c.(timedTable)
+	t.start = nodes
+	t.info.Fingerprint += ", from the top"
 	return c, nil
 }

@@ -13,8 +13,7 @@ import (
 // goroutine. A *Rand is a math/rand/v2 Source, so gonum's distuv accepts it.
 type Rand struct {
 	source pcg.PCGSource
-	full   *rand.Rand // draws from source; made on first use
-	_      [104]byte  // keeps two goroutines' streams off one cache line
+	_      [112]byte // keeps two goroutines' streams off one cache line
 }
 
 // NewRand returns the stream with the given seed and index.
@@ -56,17 +55,10 @@ func (r *Rand) IntN(n int) int {
 }
 
 // NormFloat64 returns a standard normal number.
-func (r *Rand) NormFloat64() float64 { return r.standard().NormFloat64() }
+func (r *Rand) NormFloat64() float64 { return rand.New(&r.source).NormFloat64() }
 
 // ExpFloat64 returns an exponential number with mean 1.
-func (r *Rand) ExpFloat64() float64 { return r.standard().ExpFloat64() }
-
-func (r *Rand) standard() *rand.Rand {
-	if r.full == nil {
-		r.full = rand.New(&r.source)
-	}
-	return r.full
-}
+func (r *Rand) ExpFloat64() float64 { return rand.New(&r.source).ExpFloat64() }
 
 // MarshalBinary returns the position of the stream.
 func (r *Rand) MarshalBinary() ([]byte, error) { return r.source.MarshalBinary() }

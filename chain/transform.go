@@ -28,7 +28,7 @@ func Doeblinize[S any](c Chain[S], added float64) (Chain[S], error) {
 	d := m.derive(fmt.Sprint("doeblinized ", added), func(s S, r *Rand) (S, bool) {
 		u := r.Float64()
 		if m.Rate != nil {
-			u *= m.Rate(s) + added
+			u *= m.mustRate(s) + added
 		}
 		if u < added {
 			return s, false
@@ -36,7 +36,7 @@ func Doeblinize[S any](c Chain[S], added float64) (Chain[S], error) {
 		return m.Step(s, r)
 	})
 	if m.Rate != nil {
-		d.Rate = func(s S) float64 { return m.Rate(s) + added }
+		d.Rate = func(s S) float64 { return m.mustRate(s) + added }
 	}
 	if m.Absorption != nil {
 		d.Absorption = func(s S) float64 { return added + kept*m.Absorption(s) }
@@ -84,13 +84,16 @@ func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
 	if err := tooSmall(largest); err != nil {
 		return nil, err
 	}
+	boundedRate := func(s S) float64 {
+		rate := m.mustRate(s)
+		if err := tooSmall(rate); err != nil {
+			panic(err)
+		}
+		return rate
+	}
 
 	d := m.derive(fmt.Sprint("uniformized ", nu), func(s S, r *Rand) (S, bool) {
-		rate := m.Rate(s)
-		if err := tooSmall(rate); err != nil {
-			panic(err) // the solvers recover it and return it
-		}
-		if r.Float64()*nu < rate {
+		if r.Float64()*nu < boundedRate(s) {
 			return m.Step(s, r)
 		}
 		return s, true
@@ -101,6 +104,7 @@ func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
 	d.Absorption = func(s S) float64 { return m.Absorption(s) / nu }
 	if m.Transitions != nil {
 		d.Transitions = func(s S, visit func(S, float64)) {
+			boundedRate(s)
 			stay := nu - m.Absorption(s)
 			m.Transitions(s, func(next S, rate float64) {
 				stay -= rate
@@ -112,6 +116,16 @@ func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
 		}
 	}
 	return d, nil
+}
+
+// mustRate is Rate, for a derived chain whose own Rate would hide a bad one.
+// It panics with an error, which the solvers recover and return.
+func (m *Methods[S]) mustRate(s S) float64 {
+	rate := m.Rate(s)
+	if rate == 0 || !isRate(rate) {
+		panic(&MethodError{"Rate", fmt.Sprintf("it returned %v for state %.80s; a rate must be positive and finite", rate, fmt.Sprint(s))})
+	}
+	return rate
 }
 
 // derive returns a discrete-time chain with the states of m and another Step.

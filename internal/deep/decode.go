@@ -52,10 +52,14 @@ func (d *decoder) float() float64 {
 	return x
 }
 
+func (d *decoder) flag() bool { return d.atMost(1) == 1 }
+
 // length reads a count of things that each take a byte or more.
-func (d *decoder) length() int {
+func (d *decoder) length() int { return d.atMost(len(d.data) - 1) }
+
+func (d *decoder) atMost(limit int) int {
 	n := d.uint()
-	if n > uint64(len(d.data)) {
+	if n > uint64(max(limit, 0)) {
 		d.fail()
 		return 0
 	}
@@ -73,23 +77,35 @@ func (d *decoder) value(v reflect.Value, depth int) {
 	switch kind := v.Kind(); {
 	case v.CanInt():
 		u := d.uint()
-		v.SetInt(int64(u>>1) ^ -int64(u&1))
+		i := int64(u>>1) ^ -int64(u&1)
+		if v.SetInt(i); v.OverflowInt(i) {
+			d.fail()
+		}
 	case v.CanUint():
-		v.SetUint(d.uint())
+		u := d.uint()
+		if v.SetUint(u); v.OverflowUint(u) {
+			d.fail()
+		}
 	case v.CanFloat():
 		v.SetFloat(d.float())
 	case v.CanComplex():
 		v.SetComplex(complex(d.float(), d.float()))
 	case kind == reflect.Bool:
-		v.SetBool(d.uint() != 0)
+		v.SetBool(d.flag())
 	case kind == reflect.String:
-		n := d.length()
-		v.SetString(string(d.data[:n]))
-		d.data = d.data[n:]
+		if n := d.length(); n > len(d.data) {
+			d.fail()
+		} else {
+			v.SetString(string(d.data[:n]))
+			d.data = d.data[n:]
+		}
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
 			d.value(v.Field(i), depth)
 		}
+	case kind == reflect.Slice && t.Elem().Size() == 0:
+		n := d.atMost(math.MaxInt)
+		v.Set(reflect.MakeSlice(t, n, n))
 	case kind == reflect.Slice || kind == reflect.Array:
 		if kind == reflect.Slice {
 			n := d.length()
@@ -100,14 +116,14 @@ func (d *decoder) value(v reflect.Value, depth int) {
 		}
 	case kind == reflect.Map:
 		v.Set(reflect.MakeMap(t))
-		for range d.length() {
+		for range d.atMost(len(d.data)) { // one entry may take no bytes
 			key, elem := reflect.New(t.Key()).Elem(), reflect.New(t.Elem()).Elem()
 			d.value(key, depth)
 			d.value(elem, depth)
 			v.SetMapIndex(key, elem)
 		}
 	case kind == reflect.Pointer:
-		if d.uint() != 0 {
+		if d.flag() {
 			v.Set(reflect.New(t.Elem()))
 			d.value(v.Elem(), depth)
 		}

@@ -27,16 +27,25 @@ func Recover(err *error) {
 	}
 }
 
-// origin returns the function and the line where the current panic began.
-func origin() (function, place string) {
-	pcs := make([]uintptr, 32)
+// origin returns the method of a chain in which the current panic began, if
+// there is one, and the last line that ran outside the runtime and chain.Rand.
+func origin() (method, place string) {
+	pcs := make([]uintptr, 64)
 	frames := runtime.CallersFrames(pcs[:runtime.Callers(3, pcs)])
-	for {
-		f, more := frames.Next()
-		if !more || !strings.HasPrefix(f.Function, "runtime.") && !strings.HasPrefix(f.Function, "internal/runtime/") {
-			return f.Function[strings.LastIndexByte(f.Function, '.')+1:], fmt.Sprintf("%s:%d", f.File, f.Line)
+	for more := true; more; {
+		var f runtime.Frame
+		f, more = frames.Next()
+		if place == "" && !strings.HasPrefix(f.Function, "runtime.") && !strings.HasPrefix(f.Function, "internal/runtime/") &&
+			!strings.Contains(f.Function, "/chain.(*Rand).") {
+			place = fmt.Sprintf("%s:%d", f.File, f.Line)
+		}
+		switch name := f.Function[strings.LastIndexByte(f.Function, '.')+1:]; name {
+		case "Start", "Step", "Rate", "Bin", "State", "Copy", "Absorption", "Transitions",
+			"Run", "Lanes", "Advance", "ChainInfo":
+			return name, place
 		}
 	}
+	return "", place
 }
 
 // ValidRate reports whether a Rate and its holding time are positive and finite.
