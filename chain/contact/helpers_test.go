@@ -24,12 +24,17 @@ func ring(n int) *contact.Graph { return truth.Must(contact.Ring(n)) }
 
 func kite() *contact.Graph { return truth.Must(contact.FromEdges(10, truth.Kite(), false)) }
 
-func star(n int) *contact.Graph {
+func star(n int) *contact.Graph { return stars(1, n) }
+
+// stars returns separate stars of the given number of nodes each.
+func stars(count, size int) *contact.Graph {
 	var edges []chain.Entry
-	for leaf := 1; leaf < n; leaf++ {
-		edges = append(edges, edge(0, leaf, 1))
+	for x := range count * size {
+		if x%size > 0 {
+			edges = append(edges, edge(x-x%size, x, 1))
+		}
 	}
-	return truth.Must(contact.FromEdges(n, edges, false))
+	return truth.Must(contact.FromEdges(count*size, edges, false))
 }
 
 func edge(from, to int, weight float64) chain.Entry {

@@ -7,8 +7,7 @@ func (p *process) Run(s *State, r *chain.Rand, t *chain.Tally) (*State, bool) {
 	t.Reserve(p.graph.nodes + 1)
 	p.enlist(s)
 	if !p.even() {
-		p.runUneven(s, r.Uint64(), t)
-		return s, s.count > 0
+		return s, p.runUneven(s, r.Uint64(), t)
 	}
 	for alive := true; t.Steps > 0; {
 		if p.burst(s, r, t) {

@@ -7,6 +7,7 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/contact"
 	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/qsd"
 	"github.com/quasistat/quasistat/reference"
 )
 
@@ -27,6 +28,25 @@ func TestExactAnswers(t *testing.T) {
 		near(t, name+": the rate", got.AbsorptionRate, want.AbsorptionRate, 1e-7*want.AbsorptionRate)
 		for k, p := range want.Distribution {
 			near(t, fmt.Sprint(name, ": the probability of ", k+1), got.Distribution[k+1], p, 1e-8)
+		}
+	}
+}
+
+func TestEstimatesHoldTheTruth(t *testing.T) {
+	const stderrs = 4.5 // with 32 replicas, a miss has a chance of 1e-4
+	for name, c := range solved() {
+		for _, lanes := range []bool{false, true} {
+			opts := qsd.Options{Steps: 4e6, Replicas: 32, Lanes: lanes}
+			if lanes {
+				if opts.Steps *= 10; c.Lanes() == nil {
+					continue
+				}
+			}
+			want, got := truth.Get(name), truth.Must(qsd.Estimate(c, opts))
+			what := fmt.Sprint(name, ", lanes ", lanes)
+			near(t, what+": the mean", got.MeanBin.Mean, want.Mean, stderrs*got.MeanBin.StdErr)
+			near(t, what+": the rate", got.AbsorptionRate.Mean, want.AbsorptionRate, stderrs*got.AbsorptionRate.StdErr)
+			near(t, what+": the error of the mean", got.MeanBin.StdErr, 0, 0.01*want.Mean)
 		}
 	}
 }
