@@ -77,7 +77,7 @@ func (r *edgeReader) read(l line) *Error {
 		return r.shortLine(l, len(fields), need)
 	case r.names != nil && string(fields[r.from]) == r.names[r.from] && string(fields[r.to]) == r.names[r.to] && !isNumber(r.names[r.to]):
 		return nil // the header again, where files were joined
-	case len(fields) > r.width && fields[len(fields)-1][0] != '{':
+	case len(fields) > r.width:
 		return fault(l.number, r.width+1, "the line has %d fields, where the others have %d; a name that holds the separator needs quotes",
 			len(fields), r.width).settledBy("Columns", r.list.ends)
 	}
@@ -187,6 +187,9 @@ func (r *edgeReader) check(opts GraphOptions) *Error {
 		}
 	}
 	links, labels := r.list.links, r.nodes.labels
+	if opts.Header == "" && len(links) > 3 && links[0] == (link{0, 0, float64(r.lines - 1)}) && labels[0] != "0" && labels[0] != "1" {
+		return fault(r.firstLine, 0, "the line may be an edge, or the sizes of a Matrix Market file that lacks its header").settledBy("Header", "yes|no")
+	}
 	if opts.Header != "" || r.names != nil || len(links) < 3 || links[0].from != 0 || links[0].to != 1 || r.bipartite {
 		return nil
 	}

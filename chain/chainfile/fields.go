@@ -2,7 +2,6 @@ package chainfile
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -40,7 +39,7 @@ func (s *splitter) split(text []byte) [][]byte {
 	s.fields = s.fields[:0]
 	for {
 		text = skipPadding(text, sep)
-		if sep == blanks && (len(text) == 0 || text[0] == '#' && (len(s.fields) >= 2 || len(text) == 1 || isBlank(text[1]))) {
+		if sep == blanks && (len(text) == 0 || startsComment(text, len(s.fields))) {
 			return s.fields
 		}
 		field, rest := cutField(text, sep, len(s.fields))
@@ -55,6 +54,11 @@ func (s *splitter) split(text []byte) [][]byte {
 		}
 		text = rest[1:]
 	}
+}
+
+// startsComment says whether a field between blanks starts a comment. The second may be a name such as #go.
+func startsComment(text []byte, index int) bool {
+	return text[0] == '#' && (index >= 2 || len(text) == 1 || isBlank(text[1])) && !cellError.Match(text)
 }
 
 func skipPadding(text []byte, sep byte) []byte {
@@ -73,6 +77,12 @@ func cutField(text []byte, sep byte, index int) (field, rest []byte) {
 	case '"', '\'':
 		if field, rest, ok := cutQuoted(text, sep); ok {
 			return field, rest
+		}
+	case '(':
+		// networkx writes the nodes of a grid as (0, 1).
+		end := bytes.IndexByte(text[:min(len(text), 100)], ')') + 1
+		if end > 0 && (end == len(text) || text[end] == sep) {
+			return text[:end], text[end:]
 		}
 	case '{':
 		if end := bytes.LastIndexByte(text, '}'); index == 2 && end > 0 {
@@ -175,72 +185,14 @@ func (r row) cells(lo, hi int) []string {
 	return cells
 }
 
+// cut removes the fields from j on.
+func (r *row) cut(j int) {
+	r.ends, r.hi = r.ends[:min(j, len(r.ends))], min(j, r.hi)
+	r.lo = min(r.lo, r.hi)
+}
+
 func (r row) equal(other row) bool {
 	return r.text == other.text && slices.Equal(r.ends[:r.hi], other.ends[:other.hi])
-}
-
-var (
-	enclosed        = regexp.MustCompile(`"[^"]*"|\{.*\}`)
-	decimalAtTheEnd = regexp.MustCompile(`^[^ ,]+ +[^ ,]+ +\d+,\d+\s*$`)
-)
-
-// sniff returns the separator that cuts the most lines cleanly into the same
-// number of fields. Lines with numbers count for more, so that titles lose.
-func sniff(head []line) byte {
-	var lines [][]byte
-	for _, l := range head[:min(len(head), 100)] {
-		if bytes.ContainsAny(l.text, `"{`) {
-			l.text = enclosed.ReplaceAllFunc(l.text, func(text []byte) []byte {
-				if isNumber(string(text[1 : len(text)-1])) {
-					return []byte("0.0")
-				}
-				return []byte("text")
-			})
-		}
-		lines = append(lines, l.text)
-	}
-	best, bestScore := byte(blanks), 0
-	for _, sep := range []byte{'\t', ';', '|', ',', blanks} {
-		s := splitter{sep: sep}
-		byCells, byFilled := map[int]int{}, map[int]int{}
-		for _, text := range lines {
-			if sep != blanks && bytes.IndexByte(text, sep) < 0 || sep == ',' && decimalAtTheEnd.Match(text) {
-				continue
-			}
-			r := s.row(line{text: text})
-			weight := cleanness(r, sep)
-			byCells[len(r.ends)] += weight
-			byFilled[r.hi] += weight
-			if score := max(byCells[len(r.ends)], byFilled[r.hi]); score > bestScore {
-				best, bestScore = sep, score
-			}
-		}
-	}
-	return best
-}
-
-// cleanness is 0 for a row that sep cut in the wrong places, 4 for one that
-// holds a number, and 1 for the rest.
-func cleanness(r row, sep byte) int {
-	if r.hi-r.lo < 2 {
-		return 0
-	}
-	weight := 1
-	for _, cell := range r.cells(r.lo, min(r.hi, r.lo+16)) {
-		switch {
-		case isNumber(cell):
-			weight = 4
-		case glued([]byte(cell)), strings.Trim(cell, ",;") != cell, sep == blanks && strings.ContainsAny(cell, ",;|"):
-			return 0
-		}
-	}
-	return weight
-}
-
-// glued says whether text is several numbers with separators between them.
-func glued(text []byte) bool {
-	parts := bytes.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" \t,;|", r) })
-	return len(parts) > 1 && !slices.ContainsFunc(parts, func(p []byte) bool { return !isNumber(string(p)) })
 }
 
 // commonest returns the most frequent value of f over the rows, the larger if two tie.

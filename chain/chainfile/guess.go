@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -106,7 +107,7 @@ func (lay *layout) guess(body []row, open []int, n *notes) *Error {
 		lay.from, lay.to = b.position, c.position
 		n.add("column %d was taken as a time, and ignored: it never falls, while the next two hold the same set of nodes", a.position+1)
 		return nil
-	case firstIsNoNode(len(body), a, b, c):
+	case firstIsNoNode(body, a, b, c):
 		return doubt(a.position, p[1:], "this column looks like a time or a line number, as the next two have more in common")
 	case b.class != a.class && c.class == a.class && (a.class == words || len(b.values) == 1), b.class == words && overlap(a, c) > 2*overlap(a, b):
 		return doubt(b.position, []profile{a, c}, "this column does not look like nodes, as those on either side have more in common")
@@ -132,21 +133,18 @@ func (lay *layout) guess(body []row, open []int, n *notes) *Error {
 // isContactList says whether there can be no doubt that lines read "time i j".
 func isContactList(body []row, time, i, j profile) bool {
 	shared := overlap(i, j)
-	if len(body) < 5*enough || !time.numeric() || !time.inOrder || i.class != j.class || i.class == reals ||
-		shared < 0.5 || max(overlap(time, i), overlap(time, j)) > shared/10 {
-		return false
-	}
-	// A weight would equal the node beside it now and then. A contact never does.
-	for _, r := range body {
-		if r.cell(i.position) == r.cell(j.position) {
-			return false
-		}
-	}
-	return true
+	return len(body) >= 5*enough && time.numeric() && time.inOrder && i.class == j.class && i.class != reals &&
+		shared >= 0.5 && max(overlap(time, i), overlap(time, j)) <= shared/10 && !meet(body, i, j)
+}
+
+// meet says whether two columns are equal on some line. A time or a weight equals
+// the node beside it now and then; the two ends of a contact never do.
+func meet(body []row, a, b profile) bool {
+	return slices.ContainsFunc(body, func(r row) bool { return r.cell(a.position) == r.cell(b.position) })
 }
 
 // firstIsNoNode says whether b and c could well be the ends of an edge, in place of a and b.
-func firstIsNoNode(lines int, a, b, c profile) bool {
+func firstIsNoNode(body []row, a, b, c profile) bool {
 	if a.class == dates || a.class == reals && b.class != reals {
 		return true
 	}
@@ -156,7 +154,10 @@ func firstIsNoNode(lines int, a, b, c profile) bool {
 	if a.class != b.class {
 		return true
 	}
-	ab, bc := overlap(a, b), overlap(b, c)
+	lines, ab, bc := len(body), overlap(a, b), overlap(b, c)
+	if a.inOrder && bc >= 0.3 && meet(body, a, b) && !meet(body, b, c) {
+		return true
+	}
 	if len(a.values) > 1 && (bc > 2*ab && bc >= 0.3 || lines >= enough && bc > ab && bc >= 0.5) {
 		return true
 	}

@@ -125,6 +125,7 @@ func (in *input) scan() (line, bool) {
 		switch {
 		case len(bytes.Trim(bare, ",;|\t \"")) == 0:
 		case bytes.Contains(bare, []byte("---")) && len(bytes.Trim(bare, "-+|: \t")) == 0:
+		case bytes.HasPrefix(bare, []byte("```")):
 		case isComment(bare):
 			in.comment(bare)
 		case !in.started && separatorLine.Match(bytes.TrimPrefix(text, []byte("\ufeff"))):
@@ -158,7 +159,13 @@ func (in *input) scanAny() ([]byte, bool) {
 	return in.scanner.Bytes(), true
 }
 
+// cellError matches what a spreadsheet saves for a formula that failed.
+var cellError = regexp.MustCompile(`^#(N/A|DIV/0!|[A-ZÄÖÜ]+[!?])($|[,;|\s])`)
+
 func isComment(text []byte) bool {
+	if cellError.Match(text) {
+		return false
+	}
 	// A spreadsheet puts quotes around a comment that holds a separator.
 	return text[0] == '#' || text[0] == '%' || bytes.HasPrefix(text, []byte("//")) || bytes.HasPrefix(text, []byte(`"# `))
 }
@@ -167,12 +174,15 @@ func (in *input) comment(text []byte) {
 	if in.tagged == 0 && len(text) > 1 && text[0] == '#' && text[1] > '#' {
 		in.tagged = in.lines
 	}
+	isBanner := bytes.HasPrefix(bytes.ToLower(bytes.TrimLeft(text, "% ")), []byte("matrixmarket"))
 	switch {
+	case in.started && isBanner:
+		in.err = fault(in.lines, 0, "a Matrix Market header must be the first line of its file")
 	case in.started:
 		if in.late.count++; in.late.count == 1 {
 			in.late.first = in.lines
 		}
-	case bytes.HasPrefix(bytes.ToLower(bytes.TrimLeft(text, "% ")), []byte("matrixmarket")):
+	case isBanner:
 		in.banner = string(text)
 	case len(in.comments) < headComments:
 		in.comments = append(in.comments, string(bytes.TrimLeft(text, `"#%/ `)))

@@ -47,9 +47,7 @@ func (r reading) describe(s *sheet) string {
 func (s *sheet) interpret(opts MatrixOptions) (reading, *Error) {
 	positive, negative := s.diagonalSigns()
 	how := reading{rates: opts.Kind == "rates" || opts.Kind == "" && negative > 0 && negative >= positive}
-	if k := slices.IndexFunc(s.entries, func(e chain.Entry) bool {
-		return e.Weight < 0 && !(how.rates && e.From == e.To) || how.rates && e.From == e.To && e.Weight > 0 && !slices.Contains(s.absorbing, e.From)
-	}); k >= 0 {
+	if k := slices.IndexFunc(s.entries, func(e chain.Entry) bool { return (e.Weight < 0) != (how.rates && e.From == e.To) }); k >= 0 {
 		return how, s.wrongSign(k, how.rates, opts)
 	}
 	rows, cols := newSurvey(s, how.rates, false), newSurvey(s, how.rates, true)
@@ -70,7 +68,8 @@ func (s *sheet) interpret(opts MatrixOptions) (reading, *Error) {
 	}
 	how.block = opts.Block || v.block()
 	how.convention = opts.By == "" && v == rows && (cols.whole() || cols.block() || opts.Block && len(cols.over) == 0)
-	if opts.Kind == "" && positive+negative == 0 && !opts.Block && len(v.empty)+v.named > 0 && len(v.full) <= len(v.short)+len(v.over) && !v.whole() {
+	mayBeRates := opts.Kind == "" && !opts.Block && positive+negative == 0 && len(v.empty)+v.named > 0
+	if mayBeRates && !v.whole() && len(v.full) <= len(v.short)+len(v.over) {
 		return how, fault(0, 0, "the diagonal is zero and the %ss do not sum to 1, so the entries may be rates or probabilities", s.side()).
 			settledBy("Kind", "probabilities|rates")
 	}
@@ -131,8 +130,8 @@ func (s *sheet) direction(rows, cols *survey, opts MatrixOptions) (*survey, *Err
 	case opts.By == "rows", rows.whole():
 		return rows, nil
 	case rowsFit && (cols.whole() || colsFit && colsLead):
-		return nil, fault(0, 0, "the rows have the sums of a transient block, but %s the full sum, so either may hold the moves from a state",
-			fmt.Sprintf("%d of the %d columns have", len(cols.full), s.rows)).settledBy("By", "rows|columns")
+		return nil, fault(0, 0, "the rows have the sums of a transient block, but the full sum is found in %s, "+
+			"so either may hold the moves from a state", count(len(cols.full), "column")).settledBy("By", "rows|columns")
 	case rowsFit:
 		return rows, nil
 	case cols.whole(), colsLead && cols.faults() < rows.faults() && (rows.faults() > 1 || opts.Block):
@@ -166,7 +165,7 @@ func (s *sheet) checkSums(v, cols *survey, how reading, opts MatrixOptions) *Err
 		return sumFault(v.over[0], "")
 	case opts.Block:
 		return nil
-	case len(v.short) > 0 && (!how.block || s.mistypedSink(v)):
+	case len(v.short) > 0 && (!how.block || v.mistypedSink()):
 		return sumFault(v.short[0], "; it is mistyped, or the rest is absorption as in a transient block").settledBy("Block", "")
 	case how.block:
 		for _, i := range v.full {
@@ -177,9 +176,8 @@ func (s *sheet) checkSums(v, cols *survey, how reading, opts MatrixOptions) *Err
 	case !v.absorbs():
 		bad := &chain.MatrixError{Row: -1, Col: -1, Problem: "it has no absorbing state"}
 		if k := slices.IndexFunc(v.full, func(i int) bool { return v.gap(i) > v.noise(i) }); k >= 0 {
-			err := sumFault(v.full[k], ", which is within rounding, and the matrix has no absorbing state; "+
-				"name one, unless so small a loss is absorption as in a transient block")
-			return err.settledBy("Block", "")
+			return sumFault(v.full[k], ", which is within rounding, so the matrix has no absorbing state; "+
+				"name one, unless so small a loss is absorption as in a transient block").settledBy("Block", "")
 		}
 		bad.Problem += ", and no " + s.side() + " loses anything to absorption"
 		return s.locate(bad).settledBy("Absorbing", "STATE")
@@ -190,18 +188,13 @@ func (s *sheet) checkSums(v, cols *survey, how reading, opts MatrixOptions) *Err
 // mistypedSink says whether a block of probabilities looks like a whole matrix with
 // a slip in the 1 of its absorbing state: only one state loses anything, it leads
 // nowhere, and it is not simply the last of a line of stages.
-func (s *sheet) mistypedSink(v *survey) bool {
+func (v *survey) mistypedSink() bool {
 	sink := v.short[0]
 	if v.rates || len(v.short) > 1 || len(v.full) == 0 || v.moves[sink].sum > 0 {
 		return false
 	}
-	feeders := 0
-	for _, e := range s.entries {
-		if e.To == sink && e.From != sink {
-			feeders++
-		}
-	}
-	return feeders > 1 || v.moves[sink].diagonal == 0.1
+	branches := slices.ContainsFunc(v.moves, func(m moves) bool { return m.count > 2 || m.count == 2 && m.diagonal == 0 })
+	return branches || v.moves[sink].diagonal == 0.1
 }
 
 // lastDigits is the share of a sum that is lost when numbers are saved with 15 digits or so.

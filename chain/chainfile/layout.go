@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 // layout says where the parts of an edge stand. Columns count from 0, and are -1 if absent.
@@ -17,57 +16,6 @@ type layout struct {
 	width            int      // the most fields that a line may have
 	firstLine        int      // of the edges
 	names            []string // of the columns, if there is a header
-}
-
-// Names of columns, in lower case and with only letters and digits.
-var (
-	endNames = [][2]string{
-		{"source", "target"}, {"source", "destination"}, {"source", "dest"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"}, {"src", "trg"},
-		{"src", "target"}, {"from", "to"}, {"origin", "destination"}, {"sender", "receiver"}, {"sender", "recipient"}, {"ego", "alter"},
-		{"1", "2"}, {"a", "b"}, {"i", "j"}, {"u", "v"}, {"v1", "v2"},
-	}
-	endNouns    = strings.NewReplacer("nodeid", "", "node", "", "vertex", "", "nid", "", "id", "", "name", "")
-	weightNames = []string{"weight", "weights", "edgeweight", "wt", "w", "value", "strength", "count", "rate"}
-	otherNames  = []string{"t", "time", "timestamp", "ts", "date", "datetime", "day", "year", "id", "index", "unnamed0"}
-)
-
-func columnKey(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return r
-		}
-		return -1
-	}, folded(name))
-}
-
-// namedEnds returns the columns whose names are those of the ends of an edge.
-func namedEnds(names []string) (from, to int, ok bool) {
-	keys := make([]string, len(names))
-	for j, name := range names {
-		if !isNumber(name) {
-			keys[j] = endNouns.Replace(columnKey(name))
-		}
-	}
-	for _, pair := range endNames {
-		from, to = slices.Index(keys, pair[0]), slices.Index(keys, pair[1])
-		// R calls any columns V1, V2, V3, so those say nothing if there are more than two.
-		if from >= 0 && to >= 0 && !(pair[0] == "v1" && slices.Contains(keys, "v3")) {
-			return from, to, true
-		}
-	}
-	return 0, 0, false
-}
-
-// resembles says whether a name is among some others, or of a series with them
-// as are "node1" and "node7", or "u" and "w".
-func resembles(name string, others []string) bool {
-	stem := func(s string) string {
-		if len(s) == 1 && unicode.IsLetter(rune(s[0])) {
-			return map[bool]string{false: "a", true: "A"}[s[0] < 'a']
-		}
-		return strings.TrimRightFunc(s, isDigit)
-	}
-	return slices.ContainsFunc(others, func(other string) bool { return stem(other) == stem(name) })
 }
 
 // findLayout studies the head of an edge list.
@@ -105,7 +53,9 @@ func findLayout(in *input, pre preamble, opts GraphOptions) (layout, *Error) {
 			lay.names = names
 		}
 	}
-	lay.width = max(lay.width, len(lay.names))
+	if lay.width = max(lay.width, len(lay.names)); lay.names != nil {
+		lay.names = append(lay.names, make([]string, lay.width-len(lay.names))...)
+	}
 	if lay.width == 2 && lay.names == nil && slices.ContainsFunc(body, func(r row) bool { return r.hi == 3 && isWeight(r.cell(2)) }) &&
 		(in.sep == blanks || pre.konect) {
 		lay.width = 3 // networkx leaves out a weight that an edge lacks
@@ -128,81 +78,6 @@ func findLayout(in *input, pre preamble, opts GraphOptions) (layout, *Error) {
 }
 
 func isWeight(cell string) bool { return isNumber(cell) || strings.HasPrefix(cell, "{") }
-
-// columnNames returns the names in a header. R's has none for its column of row numbers.
-func columnNames(header row, width int) []string {
-	if len(header.ends) == width-1 && header.hi > 1 {
-		if names := header.cells(0, header.hi); !slices.ContainsFunc(names, isNumber) {
-			return append([]string{""}, names...)
-		}
-	}
-	return header.cells(0, header.hi)
-}
-
-// holdsAll says whether some of the wanted columns are given by name, and all those are here.
-func holdsAll(names, wanted []string) bool {
-	byName := slices.DeleteFunc(slices.Clone(wanted), isNumber)
-	return len(byName) > 0 && !slices.Contains(matchLabels(byName, names), -1)
-}
-
-// findHeader returns the row of column names, or -1, and the first row of edges.
-func findHeader(rows []row, opts GraphOptions) (header, first int) {
-	width := commonest(rows, func(r row) int { return r.hi })
-	if last := rows[len(rows)-1]; len(rows) < 4 && last.hi > 1 {
-		width = last.hi
-	}
-	sample := rows[len(rows)/2:]
-	if len(rows) > 2*maxMargin {
-		sample = rows[maxMargin : 2*maxMargin]
-	}
-	var numeric []int // the columns that hold numbers
-	for j := range min(width, maxMargin) {
-		if words := slices.DeleteFunc(column(sample, j), isWeight); 4*len(words) <= len(sample) {
-			numeric = append(numeric, j)
-		}
-	}
-	for k, r := range rows[:min(len(rows), maxMargin)] {
-		names := columnNames(r, width)
-		from, to, named := namedEnds(names)
-		if named && opts.Header != "no" && !recurs(r, rows[k+1:], from, to, names) || holdsAll(names, opts.Columns) {
-			return k, k + 1
-		}
-	}
-	for ; first < min(len(rows)-1, maxMargin); first++ {
-		r := rows[first]
-		words := 0
-		for _, j := range numeric {
-			if !isWeight(r.cell(j)) && (j < r.hi || !isNumber(r.cell(r.lo))) && (j < r.hi || j < 2) {
-				words++
-			}
-		}
-		// One word among numbers is a slip, not a header.
-		numbers, _ := tally(r, r.lo)
-		prose := r.hi-r.lo == 1 && (numbers == 0 || first == 0) || words > 0 && (numbers == 0 || r.hi > width && words > 1) ||
-			r.hi > width && numbers < r.hi-2 && !isWeight(r.cell(2)) && !recurs(r, rows[first+1:], 0, 1, r.cells(0, 2))
-		index := r.lo == 1 && r.hi == width && width > 2 && rows[first+1].lo == 0 && counting(r.cells(1, r.hi)) // pandas: ,0,1
-		if !prose && !index {
-			break
-		}
-	}
-	fits := first > 0 && rows[first-1].hi-rows[first-1].lo > 1 && len(columnNames(rows[first-1], width)) == width
-	switch {
-	case fits && opts.Header == "no":
-		return -1, first - 1
-	case fits:
-		return first - 1, first
-	case opts.Header == "yes" && (first == 0 || rows[first-1].hi == 1):
-		return first, first + 1
-	}
-	return -1, first
-}
-
-// recurs says whether the supposed names of two columns look like the nodes below them.
-func recurs(header row, below []row, from, to int, names []string) bool {
-	below = slices.DeleteFunc(slices.Clone(below), header.equal)
-	nodes := append(column(below, from), column(below, to)...)
-	return resembles(names[from], nodes) || resembles(names[to], nodes)
-}
 
 // choose finds the columns from the options, the header or, failing those, the values.
 func (lay *layout) choose(body []row, pre preamble, opts GraphOptions, n *notes) *Error {

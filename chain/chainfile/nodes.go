@@ -3,6 +3,7 @@ package chainfile
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,15 +57,17 @@ func (s *nodeSet) number(name []byte, line, column int) (int32, *Error) {
 // check refuses names that are likely to be something else.
 func (s *nodeSet) check(ends string) *Error {
 	for _, o := range s.odd {
-		if _, whole := wholeNumber(o.name); whole {
-			continue
-		}
 		problem := ""
+		_, whole := wholeNumber(o.name)
 		switch v, _, number := parseDecimal(o.name); {
+		case whole && len(s.byID) > 0 && thousands.MatchString(o.name):
+			return fault(o.line, o.column, "the '.' in the node %s may mark decimals or thousands; write it in digits alone", quote(o.name))
+		case whole:
+			continue
 		case number && v != math.Trunc(v) && strings.ContainsAny(o.name, ".,"):
 			problem = "is not a whole number, so this may be a matrix, or a column that holds no nodes"
-		case len(s.byID) > 2*len(s.byName) && (len(s.byID) >= 10*len(s.byName) || slices.Contains(missingValues, strings.ToLower(o.name))):
-			problem = "is not a number, as nearly all the others are; correct it, unless it is meant"
+		case cellError.MatchString(o.name), len(s.byID) >= 10*len(s.byName), len(s.byID) > len(s.byName) && isMissing(o.name):
+			problem = "is unlike the others; correct it, unless it is meant"
 		default:
 			continue
 		}
@@ -73,7 +76,13 @@ func (s *nodeSet) check(ends string) *Error {
 	return nil
 }
 
-var missingValues = []string{"na", "n/a", "nan", "null", "none", "#n/a", "-", "?"}
+var thousands = regexp.MustCompile(`^[1-9]\d{0,2}\.000$`)
+
+// isMissing is true of what programs write where they have no value.
+func isMissing(cell string) bool {
+	return cellError.MatchString(cell) ||
+		slices.Contains([]string{"na", "n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-", "?"}, strings.ToLower(cell))
+}
 
 // renumber puts nodes that are all whole numbers in increasing order, and makes
 // one node of 7 and 7.0. It returns the labels.
@@ -86,6 +95,9 @@ func (s *nodeSet) renumber(links []link, n *notes) []string {
 	for node, label := range s.labels {
 		id, ok := wholeNumber(label)
 		if !ok {
+			if len(s.byID) > len(s.byName) {
+				n.add("most nodes are whole numbers, but %s is not; it was read as a name", quote(label))
+			}
 			s.noteLookalikes(n)
 			return s.labels
 		}

@@ -13,8 +13,9 @@ var (
 	respell = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "\u2044", "/",
 		"D+", "e+", "D-", "e-", "d+", "e+", "d-", "e-")
 	// Digits in groups of three, where a second mark or a decimal part leaves no doubt of it.
-	groupedPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,}|('\d{3})+(\.\d+)?|( \d{3})+\.\d+)$`)
-	groupedComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,}|( \d{3})+,\d+)$`)
+	spacedInteger = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([\x{a0}\x{202f}\x{2009}]\d{3})+$`)
+	groupedPoint  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,}|('\d{3})+(\.\d+)?|( \d{3})+\.\d+)$`)
+	groupedComma  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,}|( \d{3})+,\d+)$`)
 )
 
 // parseNumber reads a decimal number, a fraction or a percentage. mark is the
@@ -22,6 +23,9 @@ var (
 func parseNumber(text string) (value float64, mark byte, ok bool) {
 	if value, mark, ok = parseDecimal(text); ok || !strings.ContainsFunc(text, isDigit) {
 		return value, mark, ok
+	}
+	if spacedInteger.MatchString(text) {
+		return parseDecimal(strings.Join(strings.Fields(text), ""))
 	}
 	text = respell.Replace(width.Fold.String(text))
 	scale := 1.0
@@ -115,8 +119,8 @@ func wholeNumber(text string) (int64, bool) {
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
 		return n, true
 	}
-	v, mark, ok := parseDecimal(text)
-	return int64(v), ok && mark != ',' && v == math.Trunc(v) && math.Abs(v) < 1<<53
+	v, mark, ok := parseNumber(text)
+	return int64(v), ok && mark != ',' && !strings.ContainsAny(text, "%/(") && v == math.Trunc(v) && math.Abs(v) < 1<<53
 }
 
 // numberReader reads the numbers of one file, and checks at the end that a mark

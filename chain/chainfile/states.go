@@ -34,10 +34,10 @@ func mangled(label string) string {
 }
 
 // matchLabels returns the place of each name among the labels, or -1. A name that
-// is not there as written may match the one label that looks like it.
+// is not there as written may match the one label that looks like it and like no other name.
 func matchLabels(names, labels []string) []int {
 	found := slices.Repeat([]int{-1}, len(names))
-	for _, key := range []func(string) string{strings.Clone, folded, mangled} {
+	for pass, key := range []func(string) string{strings.Clone, folded, mangled} {
 		if !slices.Contains(found, -1) {
 			break
 		}
@@ -48,8 +48,12 @@ func matchLabels(names, labels []string) []int {
 			}
 			index[key(label)] = j
 		}
+		claims := map[string]int{}
+		for _, name := range names {
+			claims[key(name)]++
+		}
 		for i, name := range names {
-			if j, ok := index[key(name)]; ok && found[i] < 0 {
+			if j, ok := index[key(name)]; ok && found[i] < 0 && (claims[key(name)] == 1 || pass == 0) {
 				found[i] = j
 			}
 		}
@@ -96,7 +100,7 @@ func (s *sheet) square(opts *MatrixOptions) *Error {
 		short, long, have, n = long, short, n, have
 		s.turn()
 	}
-	if s.labels = long; have == n && short != nil && (long == nil || counting(long) && !counting(short) && !within(short, long)) {
+	if s.labels = long; have == n && short != nil && (long == nil || !counting(short) && !within(short, long)) {
 		s.labels = short
 	}
 	for _, name := range opts.Absorbing {
@@ -161,7 +165,7 @@ func (s *sheet) pair(short, long []string, have, n int) ([]int, *Error) {
 			s.notes.add("rows and columns are in different orders, and were matched by label")
 		}
 		return found, nil
-	case matched > 0 && (!inPlace || have < n || 2*matched < have || s.labelsClash(short, long, found)):
+	case matched > 0 && (!inPlace || have < n || s.labelsClash(short, long, found)):
 		i := max(slices.Index(found, -1), 0)
 		line, column := s.rowLines[i], s.firstColumn-1
 		if s.turned {

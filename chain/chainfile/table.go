@@ -35,13 +35,14 @@ func tableSheet(in *input, header string) (*sheet, *Error) {
 	if err := t.findBody(header); err != nil {
 		return nil, err
 	}
+	side := t.dropTextColumns()
 	if t.header == nil && (header == "yes" || header == "" && t.numericHeader()) {
 		t.header, t.body = &t.body[0], t.body[1:]
 		in.notes.add("line %d holds numbers, and was read as a header of labels", t.header.line)
 	}
 	if t.header != nil {
 		// Pages and files that were joined repeat it. A header of 0 and 1 can equal a row.
-		t.body = slices.DeleteFunc(t.body, func(r row) bool { return r.hi > 2 && r.equal(*t.header) || !holdsData(r) && r.equal(*t.header) })
+		t.body = slices.DeleteFunc(t.body, func(r row) bool { return r.equal(*t.header) && (r.hi > 2 || !holdsData(r)) })
 	}
 	if len(t.body) == 0 {
 		return nil, fault(t.header.line, 0, "there are no numbers below the header").settledBy("Header", "no")
@@ -50,6 +51,11 @@ func tableSheet(in *input, header string) (*sheet, *Error) {
 	s, err := t.sheet(header != "no")
 	if err != nil {
 		return nil, err
+	}
+	if s.rowLabels == nil && len(side) == s.rows && s.colLabels != nil && within(side, s.colLabels) {
+		s.rowLabels = side
+	} else if side != nil {
+		in.notes.add("the text to the right of the numbers was left out")
 	}
 	return s, in.finish()
 }
@@ -60,107 +66,6 @@ func tooLarge(line int) *Error {
 
 // isZeroMark is true of what tables print in place of a zero.
 func isZeroMark(cell string) bool { return cell == "" || cell == "-" || cell == "–" || cell == "—" }
-
-// tally counts the numbers and the words among the first fields of a row from lo on.
-func tally(r row, lo int) (numbers, words int) {
-	for j := lo; j < r.hi && numbers+words < 64; j++ {
-		if cell := r.cell(j); isNumber(cell) {
-			numbers++
-		} else if !isZeroMark(cell) {
-			words++
-		}
-	}
-	return numbers, words
-}
-
-// holdsData says whether a row is mostly numbers, after a label if it has one.
-func holdsData(r row) bool {
-	lo := r.lo
-	if !isNumber(r.cell(lo)) {
-		lo++
-	}
-	numbers, words := tally(r, lo)
-	return numbers > 0 && numbers >= words
-}
-
-// findBody sets aside titles, a header of words, and footnotes.
-func (t *table) findBody(header string) *Error {
-	data := slices.DeleteFunc(slices.Clone(t.body), func(r row) bool { return !holdsData(r) })
-	if len(data) == 0 {
-		if len(t.body) == 0 {
-			return fault(0, 0, "it holds no data")
-		}
-		last := t.body[len(t.body)-1]
-		return fault(last.line, last.hi, "%s is not a number, and no line is a row of numbers", quote(last.cell(last.hi-1)))
-	}
-	width := commonest(data, func(r row) int { return r.hi - r.lo })
-	cells := commonest(data, func(r row) int { return len(r.ends) })
-	labelled := commonest(data, func(r row) int { _, words := tally(r, r.lo); return min(words, 1) }) == 1
-
-	// A title may hold a number, as in "Year,2020", but it is out of shape or above the header.
-	first := 0
-	for k, r := range t.body[:min(len(t.body), maxMargin)] {
-		_, words := tally(r, r.lo)
-		if holdsData(r) {
-			short := len(r.ends) < cells-1 || r.hi-r.lo < width-1
-			if words == 0 && !(k == 0 && r.hi == 1 && width > 3 && len(data) > width) || words > 0 && !short && (labelled || r.hi-r.lo >= width) {
-				break
-			}
-			if words > 0 && len(r.ends) >= cells-1 && labelled && (k+1 == len(t.body) || holdsData(t.body[k+1])) {
-				break // its zeros are left empty
-			}
-		}
-		first = k + 1
-	}
-	if first == len(t.body) {
-		first = slices.IndexFunc(t.body, holdsData)
-	}
-	titles := t.body[:first]
-	for k := first - 1; k >= 0 && header != "no"; k-- {
-		if r := titles[k]; t.fits(r, width, labelled) {
-			// What lies between, such as the name of pandas' index or the label of an empty row, stays.
-			t.header, titles, first = &t.body[k], titles[:k], k+1
-			break
-		}
-	}
-	t.in.skipped("a title", titles)
-	t.body = t.body[first:]
-	t.dropRemarks(width)
-	return nil
-}
-
-// fits says whether a line above the body has the shape of its header.
-func (t *table) fits(r row, width int, labelled bool) bool {
-	n := r.hi - r.lo
-	if t.in.sep == blanks {
-		return n == width || n == width-1 && (labelled || n > 1)
-	}
-	return n >= max(width-1, 2) || n == 1 && r.lo > 0 && width == 2
-}
-
-// dropRemarks removes the lines of text around the body that are no state's row.
-func (t *table) dropRemarks(width int) {
-	var labels []string
-	if t.header != nil {
-		labels = t.header.cells(t.header.lo, t.header.hi)
-	}
-	remark := func(r row) bool {
-		first := r.cell(r.lo)
-		numbers, words := tally(r, r.lo+1)
-		narrow := r.hi-r.lo == 1 || r.hi-r.lo < width-1 && numbers == 0 || t.in.sep == blanks && words > numbers && r.hi != width
-		return narrow && !isNumber(first) && !isZeroMark(first) && !slices.Contains(labels, first)
-	}
-	lo, hi := 0, len(t.body)
-	for lo < hi-1 && remark(t.body[lo]) {
-		lo++
-	}
-	for lo < hi-1 && remark(t.body[hi-1]) {
-		hi--
-	}
-	t.in.skipped("a title", t.body[:lo])
-	t.in.skipped("a footnote", t.body[hi:])
-	t.body = t.body[lo:hi]
-}
 
 func (t *table) measure() {
 	t.lo, t.hi = math.MaxInt, 0
@@ -188,6 +93,8 @@ func (t *table) sheet(mayHaveHeader bool) (*sheet, *Error) {
 	if t.hasRowLabels() {
 		s.rowLabels = column(t.body, t.lo)
 		t.lo++
+	} else if t.header == nil && t.hi-t.lo < s.rows && t.hi <= s.rows && len(t.body[0].ends) >= s.rows {
+		t.lo, t.hi = 0, s.rows // columns of zeros are left empty at the edge
 	}
 	if t.header == nil && mayHaveHeader {
 		s.colLabels = t.commentedHeader(s.rowLabels)
