@@ -160,6 +160,7 @@ func TestKernelsOnManyCopies(t *testing.T) {
 		{6, truth.Kite()[:6], false, false, 2},
 		{5, arrows, true, true, 0.6},
 		{5, arrows, true, false, 2},
+		{3, []chain.Entry{edge(0, 1, 0.01), edge(1, 2, 0.24)}, true, true, 1}, // unequal rates in one class
 	} {
 		c, r := d.chain(copies), chain.NewRand(1, uint64(i))
 		check := func(kernel string, s *contact.State, time float64) {
@@ -200,6 +201,20 @@ func TestKernelsOnManyCopies(t *testing.T) {
 				check(fmt.Sprint("lane ", lane), lanes.Get(nil, lane), -tally.Time/chain.LaneCount)
 			}
 		}
+	}
+}
+
+// Among thousands of idle nodes, node 0 all but surely infects node 1 within a few
+// steps, and then node 1 infects node 2, though none of its class was active before.
+func TestNewlyActiveHubActsAtOnce(t *testing.T) {
+	const nodes = 5000
+	g := truth.Must(contact.FromEdges(nodes, []chain.Entry{edge(0, 1, 1e6), edge(1, 2, 1e9)}, true))
+	active := []int{0}
+	for x := 3; x < nodes; x++ {
+		active = append(active, x)
+	}
+	if s := run(build(contact.SIS, g, 1), stateOf(nodes, active...), chain.NewRand(1, 0), 100); !s.Active(2) {
+		t.Error("the hub infected no one in 100 steps")
 	}
 }
 
