@@ -23,17 +23,24 @@ type blocks[S any] struct {
 	visits []sa.Visit
 	gain   float64        // of the block being closed
 	lanes  chain.Lanes[S] // nil for a single walker
+	spread spread
 }
 
 type blockState struct {
 	End    int64 // of the block under way
 	Pace   float64
 	Review int64 // the step count at which Pace is next chosen
+	Spread bool  // the block's restarts are spread
+	Bins   int   // one more than the largest bin visited
 }
 
 const (
-	// forgetting is the power of t by which the start is meant to fade.
-	forgetting = 4
+	// forgetting is the power of t by which the start is meant to fade. A
+	// short history understates r, so the power reached is nearer to 4.
+	forgetting = 6
+
+	// harmlessBias, in standard errors, is not worth a longer window.
+	harmlessBias = 0.05
 
 	slowestPace = 2
 	fastestPace = 2000
@@ -86,8 +93,16 @@ func (b *blocks[S]) advance(limit int64) bool {
 		return true
 	}
 	for l.Steps < end {
-		if !b.walk(int(end - l.Steps)) {
-			b.restart(l.Time == 0 || b.immigrate(), b.law.Draw)
+		if b.walk(int(end - l.Steps)) {
+			continue
+		}
+		if fromStart := l.Time == 0 || b.immigrate(); fromStart || !b.Spread {
+			b.reweigh(1)
+			b.restart(fromStart, b.law.Draw)
+		} else {
+			bin, weight := b.spread.draw(b.rand)
+			b.reweigh(weight)
+			b.state = b.State(bin)
 		}
 	}
 	return true
@@ -104,6 +119,7 @@ func (b *blocks[S]) nextBlock() {
 	b.visits = b.visits[:0]
 	b.drain(func(bin int, time float64) {
 		b.book(bin, time)
+		b.Bins = max(b.Bins, bin+1)
 		b.visits = append(b.visits, sa.Visit{Index: bin, Weight: time})
 	})
 	// The gain follows the block's time and not its steps. Otherwise states that
@@ -130,6 +146,10 @@ func (b *blocks[S]) nextBlock() {
 	if b.End = l.Steps + length; b.End+length/2 > l.EpochEnd {
 		b.End = l.EpochEnd
 	}
+	b.Spread = b.State != nil && l.Restarts >= spreadTours && int64(b.Bins) <= min(spreadBins, length/4)
+	if b.Spread {
+		b.spread.build(b.law.Value())
+	}
 	if b.State == nil {
 		b.past.tune(b.replica, b.state, l.Time/b.Pace, float64(l.Steps)/b.Pace, float64(l.Restarts)/b.Pace)
 	}
@@ -137,7 +157,12 @@ func (b *blocks[S]) nextBlock() {
 
 func (b *blocks[S]) choosePace() {
 	l := &b.Ledger
-	want := forgetting / max(1-persistence([][]segment{l.Segments}, 0), 1.0/fastestPace)
+	h := history{l.Segments}
+	needed := forgetting / max(1-h.persistence(0), 1.0/fastestPace)
+	// Where lifetimes hardly vary a short window costs nothing, and it also
+	// forgets what the probes cannot see.
+	harmless := harmlessBias / (h.restartNoise(l.Time, b.design.Doeblin) * math.Sqrt(float64(b.opts.Replicas)))
+	want := max(needed, harmless)
 	tours := float64(l.Restarts)
 	limit := min(slowestPace+tours/toursPerWindow, slowestPace+2*math.Sqrt(tours), fastestPace)
 	b.Pace = min(max(want, b.Pace/1.2), b.Pace*1.5, limit)
@@ -169,4 +194,7 @@ func (b *blocks[S]) load(s *savedReplica, states []S) {
 		states = states[1:]
 	}
 	b.past.states = states
+	if b.Spread {
+		b.spread.build(b.law.Value())
+	}
 }

@@ -25,11 +25,11 @@ type checkpoint struct {
 
 // savedReplica is all that a replica needs to go on with the same bits.
 type savedReplica struct {
-	State  replicaState
-	Rand   *chain.Rand
-	Tally  []sa.Visit
-	Risk   float64
-	States [][]byte // in an order that the method chooses
+	State          replicaState
+	Rand           *chain.Rand
+	Tally, Weighed []sa.Visit
+	Risk           float64
+	States         [][]byte // in an order that the method chooses
 
 	// Each method uses some of these.
 	Law      *sa.Simplex
@@ -146,8 +146,7 @@ func (r *run[S]) scheduleSave(cost time.Duration) {
 }
 
 func (r *replica[S]) save() (s savedReplica, err error) {
-	s = savedReplica{State: r.replicaState, Rand: r.rand, Risk: r.tally.Risk}
-	r.peek(func(bin int, tallied float64) { s.Tally = append(s.Tally, sa.Visit{Index: bin, Weight: tallied}) })
+	s = savedReplica{State: r.replicaState, Rand: r.rand, Tally: entries(&r.tally), Weighed: entries(&r.weighed), Risk: r.tally.Risk}
 	s.States, err = encodeStates(r.method.save(&s))
 	return s, err
 }
@@ -155,10 +154,8 @@ func (r *replica[S]) save() (s savedReplica, err error) {
 func (r *replica[S]) load(s *savedReplica) {
 	r.replicaState, r.rand, r.tally.Risk = s.State, s.Rand, s.Risk
 	r.tally.Reserve(r.Reserved)
-	for _, v := range s.Tally {
-		r.tally.Reserve(v.Index + 1)
-		r.tally.Add(v.Index, v.Weight)
-	}
+	refill(&r.tally, s.Tally)
+	refill(&r.weighed, s.Weighed)
 	states, err := decodeStates[S](s.States)
 	fail(err)
 	r.method.load(s, states)

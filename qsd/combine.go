@@ -35,6 +35,13 @@ func combine[S any](d design, parts []part) *Result[S] {
 	}
 
 	c := pool{d, r.parts, student(r.Replicas)}
+	if c.Method != Splitting {
+		// Tours that weigh little count for little.
+		r.Absorptions = min(r.Absorptions, int64(math.Round(c.total(func(p *part) float64 { return p.Totals.Deaths }))))
+	}
+	relax := c.relaxation(c.restartError(r.Absorptions))
+	c.t += min(relax.bias, largestBias) + min(relax.lingering, largestBias)
+	r.t = c.t
 	r.AbsorptionRate = c.rate(r.Absorptions)
 	r.Lifetime = inverse(r.AbsorptionRate)
 	r.Eigenvalue = eigenvalue(r.AbsorptionRate, d.Continuous)
@@ -57,7 +64,7 @@ func combine[S any](d design, parts []part) *Result[S] {
 	if d.DependsOnStart {
 		r.Notes = append(r.Notes, "the chain is reducible and its limit depends on the start; this is the limit from the given start")
 	}
-	r.Warnings = c.diagnose(evidence{r.AbsorptionRate, r.MeanBin, r.Absorptions})
+	r.Warnings = diagnosis{c, relax, r.AbsorptionRate, r.MeanBin, r.Absorptions}.warnings()
 	return r
 }
 
@@ -65,7 +72,7 @@ func combine[S any](d design, parts []part) *Result[S] {
 type pool struct {
 	design
 	parts []part
-	t     float64 // the Student factor
+	t     float64 // the number of standard errors in half an interval
 }
 
 // total sums a number over the replicas.
@@ -76,12 +83,25 @@ func (c pool) total(of func(p *part) float64) (sum float64) {
 	return sum
 }
 
+func (c pool) meanRate() (mean, stdErr float64) {
+	return ratio(len(c.parts), func(i int) (x, w float64) { return c.flux(c.parts[i].Totals), c.parts[i].Totals.Time })
+}
+
+// restartError returns the relative standard error of the rate of restarts, or 0 if there is none to be had.
+func (c pool) restartError(absorptions int64) float64 {
+	mean, stdErr := c.meanRate()
+	if absorptions == 0 && c.Doeblin == 0 || len(c.parts) < 2 || mean == 0 {
+		return 0
+	}
+	return stdErr / (mean + c.Doeblin)
+}
+
 func (c pool) rate(absorptions int64) Value {
 	limits := probability
 	if c.Continuous {
 		limits = notNegative
 	}
-	mean, stdErr := ratio(len(c.parts), func(i int) (x, w float64) { return c.flux(c.parts[i].Totals), c.parts[i].Totals.Time })
+	mean, stdErr := c.meanRate()
 	counted := c.design
 	counted.Hazard = false
 	one := counted.flux(totals{Deaths: 1}) / c.total(func(p *part) float64 { return p.Totals.Time }) // what one absorption adds

@@ -91,8 +91,8 @@ const (
 	// the end of an epoch, the first quarter is.
 	burnIn = 6
 
-	// history is the inverse of the share of the run whose segments are dropped.
-	history = 64
+	// remembered is the inverse of the share of the run whose segments are dropped.
+	remembered = 64
 )
 
 func newLedger(budget int64) ledger {
@@ -166,7 +166,7 @@ func (l *ledger) closeSegment(d *design, gain float64) {
 		l.Law[k] = before[k] + gain*(during[k]-before[k])
 	}
 	l.Segments = append(l.Segments, segment{l.Steps, time, o.Restarts, gain, before, during})
-	for l.Segments[0].End < l.Steps/history {
+	for l.Segments[0].End < l.Steps/remembered {
 		l.Segments = l.Segments[1:]
 	}
 

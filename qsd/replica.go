@@ -37,8 +37,9 @@ type replica[S any] struct {
 	replicaState
 	method  estimator[S]
 	rand    *chain.Rand
-	tally   chain.Tally
-	scratch []float64 // for the values of an observable
+	tally   chain.Tally // of the steps that have the current Weight
+	weighed chain.Tally // of the earlier ones, times their weights
+	scratch []float64   // for the values of an observable
 	_       [cacheLine]byte
 }
 
@@ -49,6 +50,9 @@ type replicaState struct {
 
 	// WarmUp is the step count up to which a method may do what biases it.
 	WarmUp int64
+
+	Weight   float64 // of the current tour
+	Weighing bool    // some tour has had a weight other than 1
 
 	Due      []int // by sampled observable: the steps until its next evaluation
 	Reserved int   // the bins that the tally has room for
@@ -82,7 +86,7 @@ func newReplica[S any](m *model[S], index int) *replica[S] {
 
 // begin starts a replica that will take budget steps, and is first looked at after firstLook.
 func (r *replica[S]) begin(budget, firstLook int64) {
-	r.Ledger, r.WarmUp = newLedger(budget), firstLook/32
+	r.Ledger, r.WarmUp, r.Weight = newLedger(budget), firstLook/32, 1
 	r.Ledger.Open.Totals.Gauges = make([]gauge, len(r.sampled))
 	for i := range r.sampled {
 		r.Due = append(r.Due, r.nextDue(i))
@@ -126,13 +130,27 @@ func (r *replica[S]) observe(i int, s S, weight float64) {
 	r.sampled[i].observe(&r.Ledger.Open.Totals.Gauges[i], s, weight, r.scratch)
 }
 
-// peek reports the entries of the tally, and leaves it as it was.
+// entries returns the contents of a tally, and leaves it as it was.
+func entries(t *chain.Tally) (list []sa.Visit) {
+	t.Drain(func(bin int, tallied float64) { list = append(list, sa.Visit{Index: bin, Weight: tallied}) })
+	refill(t, list)
+	return list
+}
+
+func refill(t *chain.Tally, list []sa.Visit) {
+	for _, e := range list {
+		t.Reserve(e.Index + 1)
+		t.Add(e.Index, e.Weight)
+	}
+}
+
+// peek reports what has been tallied and not yet drained. A bin may come twice.
 func (r *replica[S]) peek(visit func(bin int, tallied float64)) {
-	var entries []sa.Visit
-	r.tally.Drain(func(bin int, tallied float64) { entries = append(entries, sa.Visit{Index: bin, Weight: tallied}) })
-	for _, e := range entries {
-		r.tally.Add(e.Index, e.Weight)
+	for _, e := range entries(&r.weighed) {
 		visit(e.Index, e.Weight)
+	}
+	for _, e := range entries(&r.tally) {
+		visit(e.Index, e.Weight*r.Weight)
 	}
 }
 

@@ -66,6 +66,7 @@ type Result[S any] struct {
 
 	design design
 	parts  []part
+	t      float64 // the number of standard errors in half an interval
 }
 
 // Means holds the averages that a derived quantity may depend on.
@@ -111,7 +112,7 @@ func (r *Result[S]) Derive(f func(m Means) float64) Value {
 		others = append(others, f(r.design.means(all, p)))
 	}
 	floats.AddConst(-floats.Sum(others)/n, others)
-	return anyNumber.interval(value, floats.Norm(others, 2)*math.Sqrt((n-1)/n), student(len(r.parts)))
+	return anyNumber.interval(value, floats.Norm(others, 2)*math.Sqrt((n-1)/n), r.t)
 }
 
 // means returns the averages over all the replicas but one.

@@ -72,7 +72,7 @@ func (w *walker[S]) walk(steps int) (alive bool) {
 		open := &w.Ledger.Open
 		open.Restarts++
 		if !w.killed {
-			open.Totals.Deaths++
+			open.Totals.Deaths += w.Weight
 			open.Totals.Absorptions++
 		}
 		w.killed = false
@@ -158,6 +158,22 @@ func countSteps(w *walker[int], s int) (_ int, alive bool) {
 	return s, alive
 }
 
+// reweigh sets the weight of the steps to come.
+func (r *replica[S]) reweigh(weight float64) {
+	if weight != r.Weight {
+		r.settle()
+		r.Weight, r.Weighing = weight, true
+	}
+}
+
+// settle moves the tally's entries, times the current weight, to the weighed tally.
+func (r *replica[S]) settle() {
+	r.tally.Drain(func(bin int, tallied float64) {
+		r.weighed.Reserve(bin + 1)
+		r.weighed.Add(bin, tallied*r.Weight)
+	})
+}
+
 // drain empties the tally into the open segment, and reports the time in each bin.
 func (w *walker[S]) drain(visit func(bin int, time float64)) {
 	open := &w.Ledger.Open
@@ -165,7 +181,12 @@ func (w *walker[S]) drain(visit func(bin int, time float64)) {
 		open.Totals.Risk += w.tally.Risk
 	}
 	w.tally.Risk = 0
-	w.tally.Drain(func(bin int, time float64) {
+	from := &w.tally
+	if w.Weighing {
+		w.settle()
+		from = &w.weighed
+	}
+	from.Drain(func(bin int, time float64) {
 		time, risk := w.weigh(bin, time)
 		open.Totals.Risk += risk
 		open.visit(bin, time)
