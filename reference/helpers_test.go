@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"strconv"
 	"strings"
-	"testing"
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/truth"
@@ -108,11 +107,11 @@ func (r *rates) chain() chain.Chain[int] {
 	return truth.Must(chain.FromEntries(chain.Generator, r.n+1, r.entries))
 }
 
-func solve[S any](t testing.TB, c chain.Chain[S], start ...float64) *reference.Solution[S] {
+func solve[S any](t failer, c chain.Chain[S], start ...float64) *reference.Solution[S] {
 	t.Helper()
 	s, err := reference.Solve(c, reference.Options{Start: start})
 	if err != nil {
-		t.Fatal(err)
+		t.Fatalf("%v", err)
 	}
 	return s
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/quasistat/quasistat/chain/contact"
 	"github.com/quasistat/quasistat/internal/truth"
 	"github.com/quasistat/quasistat/reference"
 )
@@ -49,5 +50,12 @@ func BenchmarkRing20(b *testing.B) {
 	const name = "ring-20-3.297848"
 	for b.Loop() {
 		checkSpread(b, solve(b, spreadCase(name)), truth.Get(name))
+	}
+}
+
+func BenchmarkContactRing20(b *testing.B) {
+	c := truth.Must(contact.Process(truth.Must(contact.Ring(20)), 3.297848))
+	for b.Loop() {
+		checkSpread(b, solve(b, c), truth.Get("ring-20-3.297848"))
 	}
 }

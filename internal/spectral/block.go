@@ -11,10 +11,11 @@ var errOutlives = errors.New("a class outlives the limit")
 
 // eigenpair is the smallest eigenvalue of a block with its two vectors.
 type eigenpair struct {
-	rate   wide      // above the block's base
-	vector [2][]wide // by side, in any scale
-	doubt  float64   // the likely relative error of the worst entry
-	swept  bool      // found by sweeps, which leave the same doubt in the rate
+	rate     wide      // above the block's base
+	vector   [2][]wide // by side, in any scale
+	doubt    float64   // the likely relative error of the worst entry
+	meanTime []wide    // without the base, if it was found on the way
+	swept    bool      // found by sweeps, which leave the same doubt in the rate
 }
 
 // block solves one communicating class of two or more states.
@@ -63,7 +64,7 @@ func (b *block) trySweeps(f func(s *sweeper) error) (done bool, err error) {
 	}
 	share := *b.meter
 	if b.plan != nil {
-		share.left = min(share.left/2, 2*b.plan.factorCost)
+		share.left = min(share.left/2, b.plan.factorCost)
 	}
 	before := share.left
 	err = f(newSweeper(b.sides, &share))
@@ -93,6 +94,13 @@ func (b *block) eigen() (*eigenpair, error) {
 // solve returns the product of x and the inverse of A - shift.
 func (b *block) solve(side side, shift float64, x []wide) (y []wide, err error) {
 	shift -= b.base
+	if shift >= slices.Max(b.sides[right].exit) {
+		return nil, errOutlives
+	}
+	isMeanTime := shift == 0 && side == right && !slices.ContainsFunc(x, func(a wide) bool { return a != one })
+	if isMeanTime && b.pair != nil && b.pair.meanTime != nil {
+		return b.pair.meanTime, nil
+	}
 	done, err := b.trySweeps(func(s *sweeper) (err error) {
 		if b.pair == nil {
 			if b.pair, err = s.eigen(); err != nil {
@@ -104,9 +112,6 @@ func (b *block) solve(side side, shift float64, x []wide) (y []wide, err error) 
 	})
 	if done {
 		return y, err
-	}
-	if shift >= 0 && slices.Max(b.sides[right].exit) <= shift {
-		return nil, errOutlives
 	}
 	if err := b.direct().factorAt(shift); err != nil {
 		return nil, err
@@ -121,7 +126,7 @@ func (b *block) roughSolve(side side, shift float64, x []wide) ([]wide, error) {
 	if b.sweep || shift-b.base < 1e4*rounding {
 		return b.solve(side, shift, x)
 	}
-	below, err := b.direct().try(diagonal, shift-b.base)
+	below, err := b.direct().try(shift - b.base)
 	if err != nil {
 		return nil, err
 	}

@@ -118,8 +118,29 @@ func (d *dissector) split(states []int32) {
 	d.label(states, outside)
 }
 
+// isTree reports whether each state of a searched piece has only one neighbour
+// that is no deeper than itself. Eliminating from the leaves then fills nothing.
+func (d *dissector) isTree(piece []int32) bool {
+	for _, i := range piece {
+		parent := int32(-1)
+		for _, g := range d.sides {
+			to, _ := g.moves(i)
+			for _, j := range to {
+				if d.level[j] == outside || d.level[j] > d.level[i] {
+					continue
+				}
+				if parent >= 0 && parent != j {
+					return false
+				}
+				parent = j
+			}
+		}
+	}
+	return true
+}
+
 // cut moves a separator to the end of a piece, and returns how many states are
-// before it. It finds none for a piece that is thin or has no middle.
+// before it. It finds none for a piece that is thin, is a tree or has no middle.
 func (d *dissector) cut(piece []int32) int {
 	d.label(piece, unseen)
 	defer d.label(piece, outside)
@@ -141,7 +162,7 @@ func (d *dissector) cut(piece []int32) int {
 		}
 	}
 	slices.Reverse(piece)
-	if best < 0 || widest <= 4 || widest <= meanDegree {
+	if best < 0 || widest <= 4 || widest <= meanDegree || d.isTree(piece) {
 		return len(piece)
 	}
 	beyond := func(j int32) bool { return d.level[j] == best+1 }

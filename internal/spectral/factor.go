@@ -27,6 +27,12 @@ func (x wides) take(k int32) wide {
 	return a
 }
 
+func (x wides) normalize(entries []int32) {
+	for _, k := range entries {
+		x.set(k, x.take(k))
+	}
+}
+
 // triangle holds the sizes of the entries off the diagonal of a triangular factor.
 type triangle struct {
 	first, column []int32
@@ -62,16 +68,23 @@ func (t *triangle) push(i int32, x []wide) {
 // elimination. Every stored number is non-negative, and a solve only adds.
 type factors struct {
 	*plan
+	graph        *Graph // in the order of elimination
 	meter        *meter
 	lower, upper triangle
 	pivot        []wide
-	ordinary     []bool // the row of upper has no exponents
-	row          wides  // the row being eliminated; zero between rows
+	totals       []float64 // the diagonal of A, once it is needed
+	ordinary     []bool    // the row of upper has no exponents
+	scratch      []wide
+	row          wides // the row being eliminated; zero between rows
 }
 
 func newFactors(p *plan, m *meter) *factors {
 	n := len(p.order)
-	f := &factors{plan: p, meter: m, pivot: make([]wide, n), ordinary: make([]bool, n), row: newWides(n)}
+	f := &factors{
+		plan: p, meter: m, pivot: make([]wide, n), scratch: make([]wide, n),
+		ordinary: make([]bool, n), row: newWides(n),
+	}
+	f.graph = p.sides[right].renumbered(p.order, p.place)
 	f.lower, f.upper = p.triangles()
 	return f
 }
@@ -80,7 +93,7 @@ func newFactors(p *plan, m *meter) *factors {
 // takes the positive u to v. Each pivot is a sum (Grassmann, Taksar and Heyman;
 // Alfa, Xue and Ye), so every entry of the factors has a small relative error.
 func (f *factors) factor(u, v []wide) error {
-	reduced := make([]wide, len(v))
+	reduced := f.scratch
 	_, err := f.eliminate(func(i int32, _ wide) wide {
 		reduced[i] = f.lower.pull(i, reduced, v[i])
 		return f.upper.pull(i, u, reduced[i]).over(u[i])
@@ -91,10 +104,18 @@ func (f *factors) factor(u, v []wide) error {
 // try factorizes A - shift by common Gaussian elimination, and reports whether
 // the shift seems to be below the smallest eigenvalue. It subtracts, so it serves
 // to make a guess or a check and never an answer.
-func (f *factors) try(diagonal []float64, shift float64) (bool, error) {
+func (f *factors) try(shift float64) (bool, error) {
+	diagonal := f.diagonal()
 	return f.eliminate(func(i int32, returning wide) wide {
-		return widen(diagonal[f.order[i]] - shift).minus(returning)
+		return widen(diagonal[i] - shift).minus(returning)
 	})
+}
+
+func (f *factors) diagonal() []float64 {
+	if f.totals == nil {
+		f.totals = f.graph.diagonal()
+	}
+	return f.totals
 }
 
 // eliminate fills in the factors row by row, and stops at a zero pivot. pivot is
@@ -109,18 +130,27 @@ func (f *factors) eliminate(pivot func(i int32, returning wide) wide) (bool, err
 			}
 		}
 		ordinary := true
-		to, weight := f.sides[0].moves(f.order[i])
+		to, weight := f.graph.moves(i)
 		for k, j := range to {
-			w := f.row.at(f.place[j]).plus(widen(weight[k]))
-			f.row.set(f.place[j], w)
+			w := f.row.at(j).plus(widen(weight[k]))
+			f.row.set(j, w)
 			ordinary = ordinary && w.e == 0
 		}
 		for p := f.lower.first[i]; p < f.lower.first[i+1]; p++ {
 			k := f.lower.column[p]
 			share := f.row.take(k).over(f.pivot[k])
 			if f.lower.set(p, share); !share.zero() {
-				ordinary = ordinary && share.e == 0 && f.ordinary[k]
-				f.addRow(k, share, ordinary)
+				if ordinary && (share.e != 0 || !f.ordinary[k]) {
+					ordinary = false
+					f.row.normalize(f.lower.column[p:f.lower.first[i+1]])
+					f.row.normalize(f.upper.column[f.upper.first[i]:f.upper.first[i+1]])
+					f.row.set(i, f.row.take(i))
+				}
+				if ordinary {
+					f.addRow(k, share.m)
+				} else {
+					f.addWideRow(k, share)
+				}
 			}
 		}
 		f.ordinary[i] = true
@@ -136,17 +166,29 @@ func (f *factors) eliminate(pivot func(i int32, returning wide) wide) (bool, err
 	return true, nil
 }
 
-// addRow adds a share of row k of the upper triangle to the row in hand.
-func (f *factors) addRow(k int32, share wide, ordinary bool) {
+// addWideRow adds a share of row k of the upper triangle to the row in hand,
+// whose mantissas must be zero or at least 2^-256.
+func (f *factors) addWideRow(k int32, share wide) {
+	lo, hi := f.upper.first[k], f.upper.first[k+1]
+	columns, values, exponents := f.upper.column[lo:hi], f.upper.m[lo:hi], f.upper.e[lo:hi]
+	row, rowExponents := f.row.m, f.row.e[:len(f.row.m)]
+	for p, j := range columns {
+		term, e := share.m*values[p], share.e+exponents[p]
+		switch above := rowExponents[j] - e; {
+		case row[j] == 0 || above < 0:
+			f.row.set(j, scaled(row[j], rowExponents[j]).plus(scaled(term, e)))
+		case above == 0:
+			row[j] += term
+		case above == 1 && term > 0x1p190: // a smaller term is lost in rounding
+			row[j] += term * 0x1p-512
+		}
+	}
+}
+
+// addRow is addWideRow where no number has an exponent.
+func (f *factors) addRow(k int32, share float64) {
 	lo, hi := f.upper.first[k], f.upper.first[k+1]
 	columns, values, row := f.upper.column[lo:hi], f.upper.m[lo:hi], f.row.m
-	if !ordinary {
-		for p, j := range columns {
-			sum := scaled(row[j], f.row.e[j]).plusProduct(share, f.upper.at(lo+int32(p)))
-			row[j], f.row.e[j] = sum.m, sum.e
-		}
-		return
-	}
 	// The columns of a separator are consecutive, so a long row has long runs.
 	const run = 32
 	for len(columns) >= run {
@@ -158,13 +200,13 @@ func (f *factors) addRow(k int32, share wide, ordinary bool) {
 			length += run
 		}
 		if j := int(columns[0]); int(columns[length-1])-j == length-1 {
-			floats.AddScaled(row[j:j+length], share.m, values[:length])
+			floats.AddScaled(row[j:j+length], share, values[:length])
 		} else {
-			scatter(row, share.m, columns[:length], values)
+			scatter(row, share, columns[:length], values)
 		}
 		columns, values = columns[length:], values[length:]
 	}
-	scatter(row, share.m, columns, values)
+	scatter(row, share, columns, values)
 }
 
 func scatter(row []float64, share float64, columns []int32, values []float64) {

@@ -45,7 +45,16 @@ func (g *Graph) row(i int32, visit func(int32, float64)) float64 {
 
 // add appends a move to the row being built.
 func (g *Graph) add(j int32, weight float64) {
-	g.to, g.weight = append(g.to, j), append(g.weight, weight)
+	g.to, g.weight = append(roomy(g.to), j), append(roomy(g.weight), weight)
+}
+
+// roomy doubles the capacity of a full slice. Left to append, a large one grows
+// by quarters, and leaves four times its size in garbage.
+func roomy[T any](x []T) []T {
+	if len(x) < cap(x) {
+		return x
+	}
+	return append(make([]T, 0, 2*len(x)+4), x...)
 }
 
 func (g *Graph) endRow(exit float64) {
@@ -82,6 +91,20 @@ func (g *Graph) reversed() *Graph {
 			r.to[first[j+1]], r.weight[first[j+1]] = i, weight[k]
 			first[j+1]++
 		}
+	}
+	return r
+}
+
+// renumbered returns the graph whose state k is order[k]. place inverts order.
+func (g *Graph) renumbered(order, place []int32) *Graph {
+	r := newGraph(g.len())
+	r.to, r.weight = make([]int32, 0, len(g.to)), make([]float64, 0, len(g.to))
+	for _, i := range order {
+		to, weight := g.moves(i)
+		for k, j := range to {
+			r.add(place[j], weight[k])
+		}
+		r.endRow(g.exit[i])
 	}
 	return r
 }

@@ -26,6 +26,7 @@ type noda struct {
 
 	lo, hi    wide    // the eigenvalue is between shift+lo and shift+hi
 	rhs, next []wide  // the last solve: (A - shift)next = rhs
+	meanTime  []wide  // the first solve of all, in the chain's own order
 	ceiling   float64 // seems to be above the eigenvalue
 	slow      int     // rounds in a row that gained little
 }
@@ -34,7 +35,7 @@ func newNoda(p *plan, m *meter) *noda {
 	n := len(p.order)
 	s := &noda{
 		factors: newFactors(p, m), ceiling: math.Inf(1),
-		u: filled(n, one), v: p.arranged(widenAll(p.sides[0].exit)),
+		u: filled(n, one), v: p.arranged(widenAll(p.sides[right].exit)),
 	}
 	if largest(s.v).zero() {
 		// An exit far below any rate that the moves can make changes nothing, and
@@ -59,7 +60,8 @@ func (s *noda) bracket() error {
 	if err := s.factor(s.u, s.v); err != nil {
 		return err
 	}
-	if s.rhs == nil {
+	first := s.rhs == nil
+	if first {
 		s.rhs, s.next = make([]wide, len(s.u)), make([]wide, len(s.u))
 	}
 	previous := s.lo
@@ -69,6 +71,9 @@ func (s *noda) bracket() error {
 		copy(s.rhs, s.next)
 		if err := s.solve(right, s.next); err != nil {
 			return err
+		}
+		if first {
+			s.meanTime, first = s.restored(s.next), false
 		}
 		if s.lo, s.hi = ratios(s.rhs, s.next); spread(s.lo, s.hi) < s.noise() || s.near() {
 			break
@@ -97,9 +102,8 @@ func (s *noda) raise() error {
 // leap looks for a better u by bisection. Where the right eigenvector spans many
 // orders of magnitude, Noda's steps gain only a few of them each.
 func (s *noda) leap() error {
-	diagonal := s.sides[0].diagonal()
 	floor := s.shift.float()
-	if s.ceiling = min(s.ceiling, slices.Min(diagonal)); s.ceiling <= floor {
+	if s.ceiling = min(s.ceiling, slices.Min(s.diagonal())); s.ceiling <= floor {
 		s.ceiling, s.slow = math.Inf(1), 0
 		return nil
 	}
@@ -109,7 +113,7 @@ func (s *noda) leap() error {
 		if floor > 0 && floor < s.ceiling/4 {
 			middle = math.Sqrt(floor) * math.Sqrt(s.ceiling)
 		}
-		below, err := s.try(diagonal, middle)
+		below, err := s.try(middle)
 		if below {
 			floor, found = middle, true
 			copy(s.next, s.u)
@@ -131,13 +135,13 @@ func (s *noda) leap() error {
 // and the differences of u, where rounding amounts to a relative change of the
 // weights by epsilon. So it does not matter how u was found.
 func (s *noda) adopt(u []wide) bool {
-	g := s.sides[0]
+	g := s.graph
 	rates := make([]float64, len(u))
-	for i, state := range s.order {
-		rates[i] = g.exit[state]
-		to, weight := g.moves(state)
+	for i := range int32(len(u)) {
+		rates[i] = g.exit[i]
+		to, weight := g.moves(i)
 		for k, j := range to {
-			other := u[s.place[j]]
+			other := u[j]
 			rates[i] += weight[k] * (u[i].minus(other).over(u[i]).float() - other.minus(u[i]).over(u[i]).float())
 		}
 	}
@@ -188,7 +192,7 @@ func (s *noda) factorAt(shift float64) error {
 		}
 	}
 	back := s.shift.minus(widen(shift)).plus(widen(-shift))
-	v := make([]wide, len(s.v))
+	v := s.scratch
 	for i := range v {
 		v[i] = s.v[i].plusProduct(back, s.u[i])
 	}

@@ -11,7 +11,7 @@ func (s *noda) finish() (*eigenpair, error) {
 	// From a flat start, the tiny entries would take many solves to fall to their
 	// size. From the one state where the surviving chain spends most of its time,
 	// they are right after the first.
-	weight := make([]wide, len(s.u))
+	weight := s.scratch
 	for i := range weight {
 		weight[i] = one.over(s.next[i])
 	}
@@ -23,7 +23,7 @@ func (s *noda) finish() (*eigenpair, error) {
 	}
 	centre := slices.Index(weight, largest(weight))
 
-	pair := new(eigenpair)
+	pair := &eigenpair{meanTime: s.meanTime}
 	for _, side := range []side{right, left} {
 		x := make([]wide, len(s.u))
 		x[centre] = one
@@ -50,7 +50,7 @@ func (s *noda) patience() int { return 60 + 2*s.solvesPerFactor() }
 // settle runs inverse iteration on x until it stops changing. It returns bounds
 // on the distance from the shift to the eigenvalue.
 func (s *noda) settle(side side, x []wide) (lo, hi wide, err error) {
-	old, last := make([]wide, len(x)), 1.0
+	old, last := s.scratch, 1.0
 	for range s.patience() {
 		copy(old, x)
 		if err := s.solve(side, x); err != nil {
@@ -71,7 +71,7 @@ func (s *noda) settle(side side, x []wide) (lo, hi wide, err error) {
 // back to x, and the factor by which a step shrinks the disturbance. A vector that
 // merely changes slowly has a small residual too, but it does not come back.
 func (s *noda) probe(side side, x []wide) (miss, contraction float64, err error) {
-	y := make([]wide, len(x))
+	y := s.scratch
 	for i := range y {
 		y[i] = x[i].times(widen(disturbance(i, len(y))))
 	}

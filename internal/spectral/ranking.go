@@ -97,7 +97,7 @@ func (s *system) eigen(c int32) (*eigenpair, error) {
 		return nil, err
 	}
 	if s.rate[c] = b.base + pair.rate.float(); pair.swept {
-		s.slack = max(s.slack, 10*agreement)
+		s.slack = max(s.slack, 10*agreement, pair.doubt)
 	}
 	return pair, nil
 }

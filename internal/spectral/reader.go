@@ -54,7 +54,11 @@ func (r *reader[S]) absorbing(bin int) bool { return bin < len(r.dead) && r.dead
 // as a matrix does. Another chain may have bins that are no state at all.
 func listsStates[S any](m chain.Methods[S]) bool {
 	info := m.Info
-	return m.State != nil && info.Bins > 0 && (len(info.Absorbing) > 0 || info.States == float64(info.Bins))
+	if m.State == nil || info.Bins == 0 {
+		return false
+	}
+	others := float64(info.Bins - len(info.Absorbing))
+	return info.States == others || len(info.Absorbing) > 0 && (info.States == 0 || info.States > others)
 }
 
 func (r *reader[S]) fault(format string, args ...any) {

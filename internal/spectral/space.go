@@ -12,14 +12,8 @@ import (
 	"github.com/quasistat/quasistat/internal/guard"
 )
 
-const (
-	maxMoves   = 1 << 26 // as Transitions lists them
-	maxStored  = 1 << 30 // bytes of states and their keys
-	maxEncoded = 1 << 33 // bytes of all the states that are looked up
-
-	// StartSamples is how often a random Start is drawn.
-	StartSamples = 1 << 18
-)
+// StartSamples is how often a random Start is drawn.
+const StartSamples = 1 << 18
 
 // Space is the living states of a chain, and the moves between them.
 type Space[S any] struct {
@@ -85,7 +79,12 @@ func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxSt
 	} else if err := l.setStart(start); err != nil {
 		return nil, err
 	}
+	scout := m.State == nil && m.Info.States == 0
 	for i := 0; i < len(l.States); i++ {
+		if scout && len(l.States) > scoutAfter {
+			scout = false
+			l.scout()
+		}
 		l.stay = 0
 		l.graph.endRow(l.read(l.States[i]))
 		if m.Rate == nil {
@@ -98,11 +97,6 @@ func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxSt
 
 func missing(method string) error {
 	return &chain.MethodError{Method: method, Problem: "an exact solver needs it; add it, or simulate the chain with qsd.Estimate"}
-}
-
-func (l *lister[S]) stop(err error) {
-	l.stopped = err
-	panic(err)
 }
 
 func (l *lister[S]) stateOf(bin int) S {
@@ -187,9 +181,8 @@ func (l *lister[S]) move(next S, weight float64) {
 
 // index returns the number of a state, which it stores if it is new.
 func (l *lister[S]) index(s S) int32 {
-	if l.visited++; l.visited%1024 == 0 && l.ctx.Err() != nil {
-		l.stop(l.ctx.Err())
-	}
+	l.visited++
+	l.checkContext(l.visited)
 	if l.State != nil {
 		bin := l.Bin(s)
 		if bin > chain.MaxBin && len(l.States) > chain.MaxBin/64 {
@@ -202,18 +195,9 @@ func (l *lister[S]) index(s S) int32 {
 		return l.byBin[bin] - 1
 	}
 
-	var err error
-	l.scratch = l.Copy(l.scratch, s)
-	if l.key, err = deep.Append(l.key[:0], &l.scratch); err != nil {
-		panic(&chain.MethodError{Problem: fmt.Sprintf(
-			"states cannot be told apart: %v; give the state MarshalBinary and UnmarshalBinary", err)})
-	}
-	if l.encoded += int64(len(l.key)); l.encoded > maxEncoded {
-		l.stop(TooLarge("its transitions list over %d GB of states", maxEncoded>>30))
-	}
+	l.encode(s)
 	i, ok := l.byKey[string(l.key)]
 	if !ok {
-		const mapEntry = 48
 		l.stored += int64(len(l.key)) + mapEntry
 		i = l.store(s)
 		l.byKey[string(l.key)] = i
@@ -228,12 +212,8 @@ func (l *lister[S]) store(s S) int32 {
 	if n&(n-1) == 0 || n%256 == 0 { // states may grow as the search goes on
 		l.stateSize = deep.Size(s, l.Copy(zero, s))
 	}
-	if n >= l.maxStates {
-		l.stop(TooLarge("it has over %d states", l.maxStates))
-	}
-	if l.stored += l.stateSize; l.stored > maxStored {
-		l.stop(TooLarge("its first %d states take over %d GB", n, maxStored>>30))
-	}
+	l.stored += l.stateSize
+	l.checkSize(n+1, l.stored)
 	if l.Bin != nil {
 		bin := l.Bin(s)
 		l.checkBin(s, bin)

@@ -14,7 +14,8 @@ const (
 	negligible = 1e-270
 
 	maxSweeps = 20000
-	agreement = 1e-10 // between the runs from two starts
+	agreement = 1e-11 // sought between the runs from two starts
+	mostDoubt = 1e-8
 )
 
 // sweeper solves a block by symmetric Gauss-Seidel sweeps. They only add, so each
@@ -34,9 +35,11 @@ func newSweeper(sides [2]*Graph, m *meter) *sweeper {
 // sweep brings x nearer to the solution of (A - shift)x = b. b may be nil.
 func (s *sweeper) sweep(side side, shift float64, x, b []float64) {
 	g, gain, loss := s.sides[side], max(shift, 0), max(-shift, 0)
-	relax := func(i int32) {
-		to, weight := g.moves(i)
-		weight = weight[:len(to)]
+	last := len(x) - 1
+	for step := range 2*last + 1 {
+		i := min(step, 2*last-step) // up, then down again
+		to := g.to[g.first[i]:g.first[i+1]]
+		weight := g.weight[g.first[i]:][:len(to)]
 		sum := gain * x[i]
 		for k, j := range to {
 			sum += weight[k] * x[j]
@@ -44,19 +47,20 @@ func (s *sweeper) sweep(side side, shift float64, x, b []float64) {
 		if b != nil {
 			sum += b[i]
 		}
-		x[i] = max(sum/(s.diagonal[i]+loss), floor)
-	}
-	for i := range int32(len(x)) {
-		relax(i)
-	}
-	for i := int32(len(x)) - 2; i >= 0; i-- {
-		relax(i)
+		x[i] = floored(sum / (s.diagonal[i] + loss))
 	}
 }
 
+func floored(x float64) float64 {
+	if x < floor {
+		return floor
+	}
+	return x
+}
+
 // converge takes x to a fixed point of step, or until enough says so.
-func (s *sweeper) converge(x []float64, step func(x []float64), enough func() bool) error {
-	cost := 2*s.sides[right].size() + 60*float64(len(x))
+func (s *sweeper) converge(x []float64, step func(x []float64), enough func(change float64) bool) error {
+	cost := 3*s.sides[right].size() + 40*float64(len(x))
 	s.mixer.reset()
 	y := make([]float64, len(x))
 	best, bestAt := math.Inf(1), 0
@@ -71,11 +75,11 @@ func (s *sweeper) converge(x []float64, step func(x []float64), enough func() bo
 			best, bestAt = change, sweep
 		}
 		stalled := sweep - bestAt
-		if change < 32*epsilon || change < 1e-12 && stalled > 2*memory || enough != nil && enough() {
+		if change < 32*epsilon || change < 1e-12 && stalled > 2*memory || enough != nil && enough(change) {
 			copy(x, y)
 			return nil
 		}
-		if math.IsNaN(change) || stalled > 1000 {
+		if math.IsNaN(change) || stalled > 400 {
 			break
 		}
 		s.mixer.advance(x)
@@ -109,21 +113,29 @@ func (s *sweeper) eigen() (*eigenpair, error) {
 	for i := range again {
 		again[i] = x[i] * disturbance(i, n) / 2
 	}
-	if err := s.converge(again, forward, func() bool { return distance(x, again) < agreement/10 }); err != nil {
+	// On the way it shows how much larger an error can be than the change per
+	// sweep. Rounding, which both runs share, is magnified as much.
+	magnified := 1.0
+	err := s.converge(again, forward, func(change float64) bool {
+		apart := distance(x, again)
+		magnified = max(magnified, apart/max(change, epsilon))
+		return apart < agreement
+	})
+	if err != nil {
 		return nil, err
 	}
-	doubt := distance(x, again)
+	doubt := max(4*distance(x, again), epsilon*magnified)
+	if !(doubt < mostDoubt) {
+		return nil, errSlow
+	}
 
 	r := filled(n, 1.0)
-	err := s.converge(r, func(r []float64) {
+	err = s.converge(r, func(r []float64) {
 		s.sweep(right, rate, r, nil)
 		rescale(r, 1/slices.Max(r))
 	}, nil)
 	if err != nil {
 		return nil, err
-	}
-	if doubt > 10*agreement {
-		return nil, errSlow
 	}
 	if floats.Dot(x, r) < 1e20*negligible {
 		return nil, imprecise("the chain is too large to factorize, and its eigenvectors span too wide a range for iteration")
@@ -150,7 +162,8 @@ func (s *sweeper) solve(side side, shift float64, b []wide, pair *eigenpair) ([]
 		return nil, errSlow
 	}
 	weight, source := floatsOver(other, total(other)), floatsOver(b, unit)
-	x := filled(len(b), 1.0)
+	x := floatsOver(pair.vector[side], dot(other, pair.vector[side]).over(total(other)))
+	rescale(x, 1)
 	err := s.converge(x, func(x []float64) {
 		s.sweep(side, shift, x, source)
 		rescale(x, 1/accurateDot(weight, x))
@@ -160,7 +173,7 @@ func (s *sweeper) solve(side side, shift float64, b []wide, pair *eigenpair) ([]
 
 func rescale(x []float64, by float64) {
 	for i := range x {
-		x[i] = max(x[i]*by, floor)
+		x[i] = floored(x[i] * by)
 	}
 }
 
@@ -180,7 +193,13 @@ func distance(x, y []float64) float64 {
 	lo, hi := math.Inf(1), 0.0
 	for i := range x {
 		if x[i] >= negligible {
-			lo, hi = min(lo, y[i]/x[i]), max(hi, y[i]/x[i])
+			ratio := y[i] / x[i]
+			if ratio < lo {
+				lo = ratio
+			}
+			if ratio > hi {
+				hi = ratio
+			}
 		}
 	}
 	return 1 - lo/hi
