@@ -138,7 +138,7 @@ func BenchmarkLanes(b *testing.B) {
 		mean, variance = stat.MeanVariance(densities, nil)
 		return mean, variance, ns / runs, warned / runs
 	}
-	for _, steps := range []float64{1e8, 3e8, 1e9, 3e9} {
+	for _, steps := range []float64{3e7, 1e8, 3e8, 1e9, 3e9} {
 		b.Run(fmt.Sprint(steps), func(b *testing.B) {
 			for b.Loop() {
 				mean, variance, ns, warned := measure(qsd.Options{Steps: int64(steps), Workers: 1, Lanes: true})

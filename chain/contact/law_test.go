@@ -218,12 +218,15 @@ func TestNewlyActiveHubActsAtOnce(t *testing.T) {
 	}
 }
 
-func TestRateDoesNotDrift(t *testing.T) {
+func TestLongRunKeepsItsBooks(t *testing.T) {
 	for _, copies := range []int{20, 1000} {
-		c, r := definition{5, arrows, true, true, math.Pi}.chain(copies), chain.NewRand(2, 0)
+		c, r := definition{5, arrows, true, true, math.Pi / 3}.chain(copies), chain.NewRand(2, 0)
 		s := run(c, c.Start(r), r, 200_000)
 		if fresh := c.Copy(nil, s); c.Rate(s) != c.Rate(fresh) {
 			t.Errorf("the running rate is %v, but a copy's is %v", c.Rate(s), c.Rate(fresh))
+		}
+		if err := new(contact.State).UnmarshalBinary(encode(s)); err != nil {
+			t.Errorf("the list of active nodes is wrong: %v", err)
 		}
 	}
 }
