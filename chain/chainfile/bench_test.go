@@ -32,13 +32,13 @@ func plainRead(text []byte) [][2]int {
 
 // BenchmarkReadGraph reads random edges in random order, ten to a node.
 func BenchmarkReadGraph(b *testing.B) {
-	for _, kind := range []struct{ name, format string }{{"ids", "%d\t%d\n"}, {"names", "n%d n%d 0.25\n"}} {
-		for _, edges := range []int{1e5, 1e6, 1e7} {
+	for _, kind := range []struct{ name, format string }{{"ids", "%d\t%d\n"}, {"sparse", "1%d0000 1%d0000\n"}, {"names", "n%d n%d 0.25\n"}} {
+		for _, edges := range []int{1e6, 1e7} {
 			b.Run(kind.name+"/"+strconv.Itoa(edges), func(b *testing.B) {
 				var text []byte
 				r := rand.New(rand.NewPCG(1, 2))
 				for range edges {
-					text = fmt.Appendf(text, kind.format, 37*r.IntN(edges/10), 37*r.IntN(edges/10))
+					text = fmt.Appendf(text, kind.format, r.IntN(edges/10), r.IntN(edges/10))
 				}
 				start := time.Now()
 				plainRead(text)

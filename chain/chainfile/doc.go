@@ -10,7 +10,7 @@
 // docs/formats.md has the rules.
 //
 // Input is refused as soon as it passes one of these limits: 2 GiB of text, or
-// 256 MiB if gzip packed it more than 200 to 1; 1 MiB in a line; a million lines
+// 64 MiB if gzip packed it more than 200 to 1; 1 MiB in a line; a million lines
 // in a row without data; 50 million entries or edges; 10,000 states in a table;
 // [chain.MaxBin] states or nodes otherwise.
 package chainfile
@@ -19,8 +19,8 @@ import "github.com/quasistat/quasistat/chain"
 
 const (
 	maxText     = 2 << 30
-	maxPacking  = 200       // the ratio of text to gzip data
-	packingFree = 256 << 20 // text up to this size may be packed at any ratio
+	maxPacking  = 200      // the ratio of text to gzip data
+	packingFree = 64 << 20 // text up to this size may be packed at any ratio
 	maxLine     = 1 << 20
 	maxIdle     = 1_000_000
 	maxEntries  = 50_000_000

@@ -186,25 +186,35 @@ func (r *edgeReader) check(opts GraphOptions) *Error {
 			return err
 		}
 	}
-	links, labels := r.list.links, r.nodes.labels
-	if opts.Header == "" && len(links) > 3 && links[0] == (link{0, 0, float64(r.lines - 1)}) && labels[0] != "0" && labels[0] != "1" {
-		return fault(r.firstLine, 0, "the line may be an edge, or the sizes of a Matrix Market file that lacks its header").settledBy("Header", "yes|no")
-	}
-	if opts.Header != "" || r.names != nil || len(links) < 3 || links[0].from != 0 || links[0].to != 1 || r.bipartite {
+	if opts.Header != "" || r.names != nil || len(r.list.links) < 3 || r.bipartite {
 		return nil
 	}
-	first, second := labels[0], labels[1]
-	nodes, isCount := plainInteger([]byte(first))
-	if second == fmt.Sprint(r.lines-1) && isCount && r.lines > 10 && int(nodes) >= len(labels)-2 && int(nodes) <= len(labels) && r.width == 2 &&
-		!slices.ContainsFunc(links[1:], func(l link) bool { return l.from == 1 || l.to == 1 }) {
-		return fault(r.firstLine, 0, "the line may be an edge, or a header that counts the nodes and edges").settledBy("Header", "yes|no")
+	if other := r.otherReading(); other != "" {
+		return fault(r.firstLine, 0, "the line may be an edge, or %s", other).settledBy("Header", "yes|no")
+	}
+	return nil
+}
+
+// otherReading says what else the first edge may be, in the light of the rest.
+func (r *edgeReader) otherReading() string {
+	first, rest, labels := r.list.links[0], r.list.links[1:], r.nodes.labels
+	if nodes, _ := plainInteger([]byte(labels[0])); first == (link{0, 0, float64(r.lines - 1)}) && len(rest) > 2 && nodes > 1 {
+		return "the sizes of a Matrix Market file that lacks its header"
+	}
+	recurs := func(node int32) bool {
+		return slices.ContainsFunc(rest, func(l link) bool { return l.from == node || l.to == node })
+	}
+	if first.from != 0 || first.to != 1 || r.weight >= 0 || recurs(1) {
+		return ""
+	}
+	if nodes, ok := plainInteger([]byte(labels[0])); ok && labels[1] == fmt.Sprint(r.lines-1) && r.lines > 10 && nodes >= int64(len(labels)-2) {
+		return "a header that counts the nodes and edges"
 	}
 	isWord := func(name string) bool {
 		return len(name) > 2 && !isNumber(name) && !resembles(name, labels[2:min(len(labels), 100)])
 	}
-	if r.weight < 0 && isWord(first) && isWord(second) && !slices.ContainsFunc(links[1:], func(l link) bool { return l.from < 2 || l.to < 2 }) {
-		return fault(r.firstLine, 0, "%s and %s appear on no other line, so the line may be an edge or a header", quote(first), quote(second)).
-			settledBy("Header", "yes|no")
+	if isWord(labels[0]) && isWord(labels[1]) && !recurs(0) {
+		return fmt.Sprintf("a header, as %s and %s appear on no other line", quote(labels[0]), quote(labels[1]))
 	}
-	return nil
+	return ""
 }

@@ -40,7 +40,7 @@ var graphCases = []struct {
 	opts       GraphOptions
 	want, note string
 }{
-	{name: "sparse ids", text: "30 7\n7\t1000000000000\n", want: "7-30 7-1000000000000", note: "3 nodes and 2 edges"},
+	{name: "sparse ids", text: "30 7\n7\t1000000000000\n1000000000000 7", want: "7-30 7-1000000000000", note: "3 nodes and 2 edges"},
 	{name: "one edge", text: "a b", want: "a-b"},
 	{name: "letters", text: "u v\nw x\nx y", want: "u-v w-x x-y"},
 	{name: "names like a header", text: "node1,node2\nnode3,node4", want: "node1-node2 node3-node4"},

@@ -73,22 +73,27 @@ func (t *table) numericHeader() bool {
 	corner := top.cell(below.lo)
 	sideWords := !slices.ContainsFunc(side, func(cell string) bool { return isNumber(cell) || isZeroMark(cell) })
 
-	// It could be a row of rates if the diagonal is nowhere positive.
-	rates := len(t.body) == below.hi-below.lo && !balanced(rest, below.lo)
-	if len(t.body) == below.hi-below.lo && balanced(t.body, below.lo) {
-		return len(all) > 2 && counting(all) && all[0] != "-1"
+	square := len(t.body) == below.hi-below.lo
+	if square && balanced(t.body, below.lo) {
+		return len(all) > 2 && counting(all) && all[0] != "-1" // -1, 0, 1 is a row of a generator
 	}
+	// It could be a row of rates if the diagonal is nowhere positive.
+	rates := square && !balanced(rest, below.lo)
 	for i, r := range t.body {
 		v, _, _ := parseNumber(r.cell(below.lo + i))
 		rates = rates && v <= 0
 	}
+	if len(past) > 1 && identifiers(past) && identifiers(side) {
+		// Labels on both sides match, or are plain numbering around an empty corner.
+		headerAlone := counting(all) && len(rest) == len(all)
+		if within(past, side) && (!isNumber(corner) || len(side) > 1 && !rates && !headerAlone) ||
+			corner == "" && counting(past) && (sideWords || counting(side)) {
+			return true
+		}
+	}
 	switch {
 	case identifiers(all) && len(top.ends) < len(rest[0].ends) && top.hi == below.hi-1 && identifiers(side):
 		return true // R leaves out the corner
-	case len(past) > 1 && identifiers(past) && identifiers(side) && !(rates && isNumber(corner)) &&
-		(within(past, side) && (len(side) > 1 || !isNumber(corner)) && !(isNumber(corner) && counting(all) && len(rest) == len(all)) ||
-			corner == "" && counting(past) && (sideWords || counting(side))):
-		return true // labels on both sides
 	case sideWords:
 		return identifiers(past) && len(rest) == len(past) && !isNumber(corner)
 	case !identifiers(all) || top.lo > below.lo:

@@ -14,9 +14,6 @@ type link struct {
 	weight   float64
 }
 
-// pair returns the ends of a link, the lesser first.
-func (l link) pair() (int32, int32) { return min(l.from, l.to), max(l.from, l.to) }
-
 // sortLinks puts links in order of from, then to, in linear time. It is a radix
 // sort on digits small enough for the counts to stay in the cache.
 func sortLinks(links []link, nodes int) {
@@ -207,7 +204,7 @@ func (g *linkList) edges(c census, isDirected bool) ([]chain.Entry, *Error) {
 	edges := make([]chain.Entry, 0, size)
 	for _, l := range g.links {
 		if !isDirected {
-			l.from, l.to = l.pair()
+			l.from, l.to = min(l.from, l.to), max(l.from, l.to)
 		}
 		last := len(edges) - 1
 		if last < 0 || edges[last].From != int(l.from) || edges[last].To != int(l.to) {

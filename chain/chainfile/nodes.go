@@ -11,12 +11,17 @@ import (
 
 // nodeSet numbers the names of nodes as they appear.
 type nodeSet struct {
-	byID   map[int64]int32 // names that are plain integers, which hash faster so
+	// Each name is in one of these three. A look-up costs mostly cache misses, of
+	// which a table has the fewest and a map of strings the most.
+	small  []int32 // by id, holding the node plus 1
+	byID   map[int64]int32
 	byName map[string]int32
 	labels []string
 	odd    []oddName // the first few names that are not plain integers
 	hashed bool      // a name starts with #
 }
+
+const smallIDs = 1 << 23
 
 type oddName struct {
 	name         string
@@ -29,11 +34,19 @@ func newNodeSet() *nodeSet {
 
 func (s *nodeSet) number(name []byte, line, column int) (int32, *Error) {
 	id, plain := plainInteger(name)
-	if plain {
-		if node, ok := s.byID[id]; ok {
-			return node, nil
-		}
-	} else if node, ok := s.byName[string(name)]; ok {
+	var node int32
+	var known bool
+	switch {
+	case !plain:
+		node, known = s.byName[string(name)]
+	case id >= smallIDs:
+		node, known = s.byID[id]
+	case id < int64(len(s.small)):
+		node, known = s.small[id]-1, s.small[id] > 0
+	default:
+		s.small = append(s.small, make([]int32, int(id)+1-len(s.small))...)
+	}
+	if known {
 		return node, nil
 	}
 	if len(name) == 0 {
@@ -43,16 +56,22 @@ func (s *nodeSet) number(name []byte, line, column int) (int32, *Error) {
 		return 0, fault(line, column, "there are more nodes than the limit of %d", maxStates)
 	}
 	node, label := int32(len(s.labels)), string(name)
-	if s.labels = append(s.labels, label); plain {
+	switch s.labels = append(s.labels, label); {
+	case !plain:
+		s.byName[label], s.hashed = node, s.hashed || name[0] == '#'
+		if len(s.odd) < 100 {
+			s.odd = append(s.odd, oddName{label, line, column})
+		}
+	case id >= smallIDs:
 		s.byID[id] = node
-		return node, nil
-	}
-	s.byName[label], s.hashed = node, s.hashed || name[0] == '#'
-	if len(s.odd) < 100 {
-		s.odd = append(s.odd, oddName{label, line, column})
+	default:
+		s.small[id] = node + 1
 	}
 	return node, nil
 }
+
+// ids counts the names that are plain integers.
+func (s *nodeSet) ids() int { return len(s.labels) - len(s.byName) }
 
 // check refuses names that are likely to be something else.
 func (s *nodeSet) check(ends string) *Error {
@@ -60,13 +79,13 @@ func (s *nodeSet) check(ends string) *Error {
 		problem := ""
 		_, whole := wholeNumber(o.name)
 		switch v, _, number := parseDecimal(o.name); {
-		case whole && len(s.byID) > 0 && thousands.MatchString(o.name):
+		case whole && s.ids() > 0 && thousands.MatchString(o.name):
 			return fault(o.line, o.column, "the '.' in the node %s may mark decimals or thousands; write it in digits alone", quote(o.name))
 		case whole:
 			continue
 		case number && v != math.Trunc(v) && strings.ContainsAny(o.name, ".,"):
 			problem = "is not a whole number, so this may be a matrix, or a column that holds no nodes"
-		case cellError.MatchString(o.name), len(s.byID) >= 10*len(s.byName), len(s.byID) > len(s.byName) && isMissing(o.name):
+		case cellError.MatchString(o.name), s.ids() >= 10*len(s.byName), s.ids() > len(s.byName) && isMissing(o.name):
 			problem = "is unlike the others; correct it, unless it is meant"
 		default:
 			continue
@@ -95,7 +114,7 @@ func (s *nodeSet) renumber(links []link, n *notes) []string {
 	for node, label := range s.labels {
 		id, ok := wholeNumber(label)
 		if !ok {
-			if len(s.byID) > len(s.byName) {
+			if s.ids() > len(s.byName) {
 				n.add("most nodes are whole numbers, but %s is not; it was read as a name", quote(label))
 			}
 			s.noteLookalikes(n)
