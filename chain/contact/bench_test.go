@@ -121,8 +121,8 @@ func measureSize(b *testing.B, nodes int, setUp func() methods) {
 
 // BenchmarkLanes compares CPU time × variance of the density on the critical ring
 // of 200, over independent runs with their warm-up. The single walker gets about
-// as much CPU time as the lanes. A bias would show in the difference of the means,
-// which gain-in-mse counts wholly against the lanes.
+// as much CPU time as the lanes. The gain ignores bias, which shows in the density
+// and in its shift from that of the single walker.
 func BenchmarkLanes(b *testing.B) {
 	const sites, runs = 200, 40
 	c := build(contact.Process, ring(sites), critical)
@@ -145,7 +145,6 @@ func BenchmarkLanes(b *testing.B) {
 				oneMean, oneVariance, oneNS, _ := measure(qsd.Options{Steps: int64(ns / perStep(c, 1e7)), Workers: 1})
 				shift := mean - oneMean
 				b.ReportMetric(oneNS*oneVariance/(ns*variance), "gain")
-				b.ReportMetric(oneNS*oneVariance/(ns*(variance+shift*shift)), "gain-in-mse")
 				b.ReportMetric(shift/math.Sqrt((variance+oneVariance)/runs), "shift-in-stderrs")
 				b.ReportMetric(mean, "density")
 				b.ReportMetric(math.Sqrt(variance), "density-sd")
