@@ -1,10 +1,15 @@
 package reference_test
 
 import (
+	"bytes"
+	"encoding/csv"
 	"math"
+	"os"
 	"slices"
+	"strconv"
 	"testing"
 
+	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/contact"
 	"github.com/quasistat/quasistat/internal/truth"
 	"github.com/quasistat/quasistat/reference"
@@ -57,5 +62,21 @@ func BenchmarkContactRing20(b *testing.B) {
 	c := truth.Must(contact.Process(truth.Must(contact.Ring(20)), 3.297848))
 	for b.Loop() {
 		checkSpread(b, solve(b, c), truth.Get("ring-20-3.297848"))
+	}
+}
+
+func TestRatings(t *testing.T) {
+	text := truth.Must(os.ReadFile(truth.Shared(t, "data/JLT.csv")))
+	var entries []chain.Entry
+	for i, row := range truth.Must(csv.NewReader(bytes.NewReader(text)).ReadAll())[1:] {
+		for j, cell := range row {
+			entries = append(entries, chain.Entry{From: i, To: j, Weight: truth.Must(strconv.ParseFloat(cell, 64))})
+		}
+	}
+	s, want := solve(t, truth.Must(chain.FromEntries(chain.Stochastic, 8, entries))), truth.Get("ratings-JLT")
+	near(t, "the rate", s.AbsorptionRate, want.AbsorptionRate, 1e-10)
+	allNear(t, "Distribution", s.Distribution, want.Distribution, 1e-10)
+	if !hasNote(s, "rescaled") {
+		t.Errorf("the chain's note on rounding is missing from %q", s.Notes)
 	}
 }

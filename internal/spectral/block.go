@@ -45,7 +45,11 @@ func newBlock(g *Graph, m *meter) (*block, error) {
 	b.sides = [2]*Graph{right: shifted, left: shifted.reversed()}
 	var err error
 	b.plan, err = newPlan(b.sides[right], b.sides[left], m)
-	b.sweep = b.plan == nil || b.plan.factorCost > min(1e8, m.left/16) && b.plan.factorCost > 300*g.size()
+	if b.sweep = b.plan == nil; !b.sweep {
+		// Sweeps take longer the farther apart the states are.
+		sweeps := 100 + 10*float64(b.plan.depth)
+		b.sweep = b.plan.factorCost > max(min(1e8, m.left/16), 3*g.size()*sweeps)
+	}
 	return b, err
 }
 

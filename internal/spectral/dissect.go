@@ -11,7 +11,8 @@ type dissector struct {
 	level   []int32 // unseen or a level within the piece in hand, else outside
 	queue   []int32
 	pending [][]int32 // parts of order, each a connected piece
-	scanned float64   // moves looked at
+	depth   int32
+	scanned float64 // moves looked at
 }
 
 const (
@@ -22,15 +23,15 @@ const (
 )
 
 // dissect returns the order of elimination, or nil if the separators alone would
-// fill more than limit entries.
-func dissect(g, reversed *Graph, limit float64, m *meter) ([]int32, error) {
+// fill more than limit entries. It also returns the most levels that a search found.
+func dissect(g, reversed *Graph, limit float64, m *meter) (order []int32, depth int32, err error) {
 	n := g.len()
-	order := make([]int32, n)
+	order = make([]int32, n)
 	for i := range order {
 		order[i] = int32(i)
 	}
 	if n <= smallPiece {
-		return order, nil
+		return order, 0, nil
 	}
 	d := dissector{sides: [2]*Graph{g, reversed}, order: order, level: filled(n, int32(outside)), queue: make([]int32, 0, n)}
 
@@ -45,16 +46,16 @@ func dissect(g, reversed *Graph, limit float64, m *meter) ([]int32, error) {
 		if rest < len(piece) {
 			separator := float64(len(piece) - rest)
 			if fill += separator * separator / 2; fill > limit {
-				return nil, nil
+				return nil, 0, nil
 			}
 			d.split(piece[:rest])
 		}
 		if err := m.spend(4 * d.scanned); err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		d.scanned = 0
 	}
-	return order, nil
+	return order, d.depth, nil
 }
 
 // moveLast moves the chosen states to the end, and returns how many are before them.
@@ -148,6 +149,7 @@ func (d *dissector) cut(piece []int32) int {
 	before := d.scanned
 	d.search(piece[0])
 	copy(piece, d.queue)
+	d.depth = max(d.depth, d.level[piece[len(piece)-1]])
 	meanDegree := int(d.scanned-before) / len(piece)
 
 	// The best level is narrow and has many states on each side.

@@ -142,6 +142,29 @@ func TestSweepsMatchTheFactorization(t *testing.T) {
 	}
 }
 
+func TestSweepsDropWhatUnderflows(t *testing.T) {
+	// A ladder that is climbed at the rate 1e-10, with the same exit everywhere.
+	g := newGraph(0)
+	for i := range int32(50) {
+		if i > 0 {
+			g.add(i-1, 1)
+		}
+		if i < 49 {
+			g.add(i+1, 1e-10)
+		}
+		g.endRow(0)
+	}
+	pair, err := newSweeper([2]*Graph{right: g, left: g.reversed()}, &meter{context.Background(), maxWork}).eigen()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, x := range pair.vector[left] {
+		if want := (1 - 1e-10) * math.Pow10(-10*i); !(math.Abs(x.float()-want) <= 1e-12*want) && (i < 27 || !x.zero()) {
+			t.Errorf("entry %d is %v, want %v", i, x.float(), want)
+		}
+	}
+}
+
 // The fill of a band must stay in step with its length, however it is numbered.
 func TestFill(t *testing.T) {
 	const n = 10000

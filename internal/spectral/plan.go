@@ -14,6 +14,7 @@ type plan struct {
 	parent       []int32 // the elimination tree
 	count        []int32 // entries in each row of the upper triangle
 	fill         float64
+	depth        int32 // about the most moves between two states
 
 	factorCost, solveCost float64
 }
@@ -21,13 +22,13 @@ type plan struct {
 // newPlan returns nil if the factors would be too large, or cost more than m has left.
 func newPlan(g, reversed *Graph, m *meter) (*plan, error) {
 	limit := min(maxFill, m.left/40)
-	order, err := dissect(g, reversed, limit, m)
+	order, depth, err := dissect(g, reversed, limit, m)
 	if order == nil {
 		return nil, err
 	}
 	n := g.len()
 	p := &plan{
-		sides: [2]*Graph{g, reversed}, order: order, place: inverse(order),
+		sides: [2]*Graph{g, reversed}, order: order, place: inverse(order), depth: depth,
 		parent: filled(n, int32(-1)), count: make([]int32, n),
 	}
 	fits := p.walk(func(_, k int32) bool {

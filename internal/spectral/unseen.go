@@ -45,7 +45,7 @@ func (s *Survey) Unseen(distribution []float64, rate float64) Unseen {
 	var states []int32
 	for i, watched := range s.watched {
 		if watched && !seen(int32(i)) {
-			if states = append(states, int32(i)); len(states) > unseenWork/200 {
+			if states = append(states, int32(i)); len(states) > unseenWork/500 {
 				return Unseen{}
 			}
 		}
