@@ -1,0 +1,59 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+)
+
+const overview = `qsd finds the quasi-stationary distribution and the lifetime of an absorbing
+Markov chain, after a paper by Blanchet, Glynn and Zheng.
+
+Usage
+  qsd estimate [MODEL] [flags]   by simulation, with 95% intervals
+  qsd exact [MODEL] [flags]      by linear algebra, if the states can be listed
+  qsd merge FILE... [flags]      join the shards of a run
+  qsd paper [flags]              rerun the paper's three experiments
+
+MODEL
+  loopy         the paper's three-state chain
+  queue         an M/M/1 queue at its jump times, absorbed when empty
+  contact       infection at lambda x the share of active neighbours (default)
+  sis           infection at lambda x their number
+  matrix FILE   probabilities or rates: CSV, TSV, text or Matrix Market
+
+  A graph G is complete:100, ring:1000, lattice:64x64 (periodic), or a file: an
+  edge list or Matrix Market. A file may be gzipped; - is standard input.
+  To sweep a parameter, give FROM:TO:STEP as its value.
+
+Examples
+  qsd estimate
+  qsd exact matrix ratings.csv --csv qsd.csv
+  qsd estimate sis --graph edges.txt --lambda 0.12 --node-csv nodes.csv
+  qsd estimate contact --graph ring:100 --lambda 3.2 --tolerance 0.01
+  qsd estimate contact --lambda 3 --method splitting --plot tail.png --log
+  qsd estimate contact --graph ring:50 --lambda 3.0:3.6:0.05 --plot sweep.png
+  qsd estimate --steps 1e10 --checkpoint run.ckpt
+  qsd estimate --shard 0/2 --out a.qsd; qsd estimate --shard 1/2 --out b.qsd
+  qsd merge a.qsd b.qsd --json
+`
+
+const closing = `
+Exit status: 0 a result, even with warnings; 1 bad input or a failed run;
+2 bad usage; 3 cut short by a signal. The manual is docs/command.md.
+`
+
+func (s *settings) help() string {
+	var b strings.Builder
+	b.WriteString(overview)
+	for _, section := range s.sections {
+		fmt.Fprintf(&b, "\n%s\n", section.title)
+		for _, f := range section.flags {
+			name, help := "--"+f.name, f.help
+			if placeholder, rest, ok := strings.Cut(help[1:], "` "); ok {
+				name, help = name+" "+placeholder, rest
+			}
+			fmt.Fprintf(&b, "  %-22s %s\n", name, help)
+		}
+	}
+	return b.String() + closing
+}

@@ -1,0 +1,236 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/quasistat/quasistat/qsd"
+)
+
+// value is a flag's value, read by a function.
+type value[T any] struct {
+	target *T
+	parse  func(string) (T, error)
+}
+
+func into[T any](target *T, parse func(string) (T, error)) value[T] { return value[T]{target, parse} }
+
+func (v value[T]) Set(text string) (err error) {
+	// pflag would take the next flag for the value that was left out.
+	if strings.HasPrefix(text, "--") || text == "" {
+		return errors.New("the value is missing")
+	}
+	*v.target, err = v.parse(text)
+	return err
+}
+
+func (value[T]) String() string { return "" }
+func (value[T]) Type() string   { return "" }
+
+func parseText(text string) (string, error) { return text, nil }
+
+func parseList(text string) ([]string, error) {
+	items := strings.Split(text, ",")
+	for i := range items {
+		items[i] = strings.TrimSpace(items[i])
+	}
+	return items, nil
+}
+
+func choice[T ~string](choices ...string) func(string) (T, error) {
+	return func(text string) (T, error) {
+		if text = strings.ToLower(text); !slices.Contains(choices, text) {
+			return "", errors.New("it must be " + oneOf(choices))
+		}
+		return T(text), nil
+	}
+}
+
+func parseNumber(text string) (float64, error) {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, errors.New("it must be a number, such as 0.5 or 1e-3")
+	}
+	return x + 0, nil // -0 becomes 0
+}
+
+// parseTolerance takes a share or a percentage.
+func parseTolerance(text string) (float64, error) {
+	number, percent := strings.CutSuffix(text, "%")
+	x, err := parseNumber(number)
+	if percent {
+		x /= 100
+	}
+	if err != nil || x <= 0 {
+		return 0, errors.New("it must be a positive share, such as 0.01 or 1%")
+	}
+	return x, nil
+}
+
+// parseCount takes a positive whole number, which may be written as 1e8.
+func parseCount[T int | int64](text string) (T, error) {
+	n, err := strconv.ParseInt(text, 10, 64)
+	if x, floatErr := parseNumber(text); err != nil && floatErr == nil && x == math.Trunc(x) && math.Abs(x) < 1<<63 {
+		n, err = int64(x), nil
+	}
+	if err != nil || n < 1 || int64(T(n)) != n {
+		return 0, errors.New("it must be a whole number from 1 to 9e18, such as 100 or 1e8")
+	}
+	return T(n), nil
+}
+
+func parseSeed(text string) (uint64, error) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return 0, errors.New("it must be a whole number from 0 to 2^64-1")
+	}
+	return n, nil
+}
+
+// parseDuration takes Go's durations, or seconds.
+func parseDuration(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		d, err = time.ParseDuration(text + "s")
+	}
+	if err != nil || d <= 0 || strings.HasSuffix(text, "u") || strings.HasSuffix(text, "n") {
+		return 0, errors.New("it must be a time, such as 30s, 10m or 1h30m")
+	}
+	return d, nil
+}
+
+// parseSize takes bytes, with a suffix that counts in powers of 1024.
+func parseSize(text string) (int64, error) {
+	number, unit := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(text), "B"), "I"), 1.0
+	for i, suffix := range []string{"K", "M", "G", "T"} {
+		if rest, ok := strings.CutSuffix(number, suffix); ok {
+			number, unit = rest, math.Pow(1024, float64(i+1))
+			break
+		}
+	}
+	x, err := parseNumber(strings.TrimSpace(number))
+	if x *= unit; err != nil || x < 1 || x >= 1<<62 {
+		return 0, errors.New("it must be a size, such as 64M or 2G")
+	}
+	return int64(x), nil
+}
+
+func parseShard(text string) (qsd.Shard, error) {
+	index, count, _ := strings.Cut(text, "/")
+	i, errIndex := strconv.Atoi(index)
+	n, errCount := strconv.Atoi(count)
+	if errIndex != nil || errCount != nil || i < 0 || i >= n {
+		return qsd.Shard{}, errors.New("it must be I/N with I from 0 to N-1, such as 0/4")
+	}
+	return qsd.Shard{Index: i, Count: n}, nil
+}
+
+func parseQuantities(text string) (set qsd.Quantity, err error) {
+	known := map[string]qsd.Quantity{
+		"lifetime": qsd.OfLifetime, "rate": qsd.OfLifetime,
+		"mean": qsd.OfMeanBin, "density": qsd.OfMeanBin, "distribution": qsd.OfDistribution,
+	}
+	names, _ := parseList(text)
+	for _, name := range names {
+		if known[name] == 0 {
+			return 0, errors.New("it must list some of lifetime, mean and distribution")
+		}
+		set |= known[name]
+	}
+	return set, nil
+}
+
+// span is the value of a model's parameter, or the values of a sweep.
+type span struct {
+	values []float64
+	sweep  bool
+}
+
+const longestSweep = 10_000
+
+// parseSpan takes a number, or FROM:TO:STEP.
+func parseSpan(text string) (span, error) {
+	if !strings.Contains(text, ":") {
+		x, err := parseNumber(text)
+		return span{values: []float64{x}}, err
+	}
+	// In decimal arithmetic 3:3.6:0.05 has 3.15 in it, and ends at 3.6.
+	var ends []*big.Rat
+	malformed := errors.New("a sweep must be FROM:TO:STEP, such as 3.0:3.6:0.05")
+	for part := range strings.SplitSeq(text, ":") {
+		x, err := parseNumber(part)
+		if err != nil {
+			return span{}, malformed
+		}
+		exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64))
+		ends = append(ends, exact)
+	}
+	if len(ends) != 3 {
+		return span{}, malformed
+	}
+	at, to, step := ends[0], ends[1], ends[2]
+	if step.Sign() == 0 || at.Cmp(to) == step.Sign() {
+		return span{}, errors.New("the step of a sweep must lead from FROM to TO")
+	}
+	s := span{sweep: true}
+	for ; at.Cmp(to) != step.Sign(); at.Add(at, step) {
+		x, _ := at.Float64()
+		if s.values = append(s.values, x); len(s.values) > longestSweep {
+			return span{}, fmt.Errorf("a sweep may have at most %d values", longestSweep)
+		}
+	}
+	return s, nil
+}
+
+// parseWholeSpan is parseSpan for counts.
+func parseWholeSpan(text string) (span, error) {
+	s, err := parseSpan(text)
+	if slices.ContainsFunc(s.values, func(x float64) bool { return x != math.Trunc(x) || x < 1 || x > math.MaxInt32 }) {
+		return span{}, errors.New("it must be a positive whole number, below 2e9")
+	}
+	return s, err
+}
+
+func parseCapacity(text string) (span, error) {
+	if slices.Contains([]string{"inf", "infinity", "unbounded"}, strings.ToLower(text)) {
+		return span{values: []float64{math.Inf(1)}}, nil
+	}
+	return parseWholeSpan(text)
+}
+
+// graphSpec is the value of --graph.
+type graphSpec struct {
+	family string // complete, ring or lattice; "" for a file
+	file   string
+	nodes  span  // of a complete graph or a ring
+	sides  []int // of a lattice
+}
+
+var graphFamilies = []string{"complete", "ring", "lattice"}
+
+func parseGraph(text string) (g graphSpec, err error) {
+	family, size, ok := strings.Cut(text, ":")
+	if g.family = strings.ToLower(family); !ok || !slices.Contains(graphFamilies, g.family) {
+		return graphSpec{file: text}, nil
+	}
+	if g.family != "lattice" {
+		if g.nodes, err = parseWholeSpan(size); err != nil {
+			return g, fmt.Errorf("its size: %w", err)
+		}
+		return g, nil
+	}
+	for side := range strings.SplitSeq(strings.ToLower(size), "x") {
+		n, err := parseCount[int](side)
+		if err != nil {
+			return g, errors.New("a lattice needs its sides, as in lattice:64x64")
+		}
+		g.sides = append(g.sides, n)
+	}
+	return g, nil
+}

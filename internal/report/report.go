@@ -1,0 +1,188 @@
+// Package report turns the answers of both solvers into one form, and writes it
+// as text, JSON and CSV.
+//
+// A report holds nothing that depends on the clock or on the number of workers,
+// so a run that was resumed or merged gives the same bytes as one left alone.
+package report
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/quasistat/quasistat/qsd"
+	"github.com/quasistat/quasistat/reference"
+)
+
+// Activity names the vector observable that holds each node's probability of being active.
+const Activity = "activity"
+
+const exactMethod = "exact"
+
+// Report is an answer. Its JSON keys are documented in docs/command.md.
+type Report struct {
+	Subject
+	Continuous  bool     `json:"continuous"`
+	Method      string   `json:"method"`
+	Stop        string   `json:"stop"`
+	Steps       int64    `json:"steps"`
+	Replicas    int      `json:"replicas"`
+	Absorptions int64    `json:"absorptions"`
+	Residual    *float64 `json:"residual"`
+
+	Lifetime       Value  `json:"lifetime"`
+	AbsorptionRate Value  `json:"absorption_rate"`
+	Eigenvalue     Value  `json:"eigenvalue"`
+	MeanBin        Value  `json:"mean_bin"`
+	Density        *Value `json:"density"`
+	MomentRatio    *Value `json:"moment_ratio"`
+	Susceptibility *Value `json:"susceptibility"`
+
+	Warnings     []Warning `json:"warnings"`
+	Distribution []float64 `json:"distribution"`
+	Entries      []Value   `json:"entries"`
+	Nodes        []Node    `json:"nodes"`
+}
+
+// Warning is a reason not to trust a report.
+type Warning struct {
+	Code    qsd.Code `json:"code"`
+	Message string   `json:"message"`
+}
+
+// Node is a node's probability of being active.
+type Node struct {
+	Label  string `json:"label"`
+	Active Value  `json:"active"`
+}
+
+// FromResult reports a simulation whose label came from [Subject.Label].
+func FromResult[S any](result *qsd.Result[S]) *Report {
+	r := &Report{
+		Subject: subjectOf(result.Label), Continuous: result.Continuous, Method: string(result.Method),
+		Stop: string(result.Stop), Steps: result.Steps, Replicas: result.Replicas, Absorptions: result.Absorptions,
+		Lifetime: Value(result.Lifetime), AbsorptionRate: Value(result.AbsorptionRate),
+		Eigenvalue: Value(result.Eigenvalue), MeanBin: Value(result.MeanBin),
+		Distribution: result.Distribution,
+		Entries:      convert(result.Entries, func(v qsd.Value) Value { return Value(v) }),
+	}
+	r.Warnings = convert(result.Warnings, func(w qsd.Warning) Warning { return Warning{w.Code, r.Relabel(w.Message)} })
+	r.complete(result.Notes, convert(result.Vectors[Activity], func(v qsd.Value) Value { return Value(v) }),
+		func(f func(qsd.Means) float64) Value { return Value(result.Derive(f)) })
+	return r
+}
+
+// FromSolution reports an exact answer. activity is each node's probability of being active, or nil.
+func FromSolution[S any](subject Subject, continuous bool, s *reference.Solution[S], activity []float64) *Report {
+	r := &Report{
+		Subject: subject, Continuous: continuous, Method: exactMethod, Stop: "solved", Residual: new(s.Residual),
+		Lifetime: exactly(s.Lifetime), AbsorptionRate: exactly(s.AbsorptionRate),
+		Eigenvalue: exactly(s.Eigenvalue), MeanBin: exactly(s.MeanBin),
+		Warnings: []Warning{}, Distribution: s.Distribution, Entries: convert(s.Distribution, exactly),
+	}
+	r.complete(s.Notes, convert(activity, exactly),
+		func(f func(qsd.Means) float64) Value { return exactly(f(qsd.Means{Distribution: s.Distribution})) })
+	return r
+}
+
+// complete adds what both solvers give in the same way.
+func (r *Report) complete(notes []string, activity []Value, derive func(func(qsd.Means) float64) Value) {
+	r.Notes = append(append([]string{}, r.Notes...), notes...)
+	for node, v := range activity {
+		label := strconv.Itoa(node)
+		if node < len(r.NodeLabels) {
+			label = r.NodeLabels[node]
+		}
+		r.Nodes = append(r.Nodes, Node{label, v})
+	}
+	r.NodeLabels = nil
+	if r.Graph == nil {
+		return
+	}
+	n, k := float64(r.Graph.Nodes), r.MeanBin
+	r.Density = &Value{k.Mean / n, k.StdErr / n, k.Lo / n, k.Hi / n}
+	r.MomentRatio = new(derive(func(m qsd.Means) float64 { return 1 + dispersion(m)/m.Moment(1) }).atLeast(1))
+	r.Susceptibility = new(derive(dispersion).atLeast(0))
+}
+
+// dispersion is the variance of the bin over its mean. It sums about the mean,
+// since the difference of two moments loses digits on a large graph.
+func dispersion(m qsd.Means) float64 {
+	mean, variance := m.Moment(1), 0.0
+	for bin, p := range m.Distribution {
+		variance += p * (float64(bin) - mean) * (float64(bin) - mean)
+	}
+	return variance / mean
+}
+
+// Exact reports whether the answer is from the exact solver.
+func (r *Report) Exact() bool { return r.Method == exactMethod }
+
+// Quantity is a number of a report, with its names.
+type Quantity struct {
+	Key   string // in JSON and CSV
+	Name  string // for people
+	Value Value
+}
+
+// Quantities returns the numbers that sum up the answer, the lifetime first.
+func (r *Report) Quantities() []Quantity {
+	list := []Quantity{{"lifetime", "lifetime", r.Lifetime}, {"absorption_rate", "absorption rate", r.AbsorptionRate}}
+	if !r.Named() && len(r.Entries) > 0 {
+		list = append(list, Quantity{"mean_bin", "mean " + r.BinName(), r.MeanBin})
+	}
+	if r.Graph != nil {
+		list = append(list, Quantity{"density", "density", *r.Density},
+			Quantity{"moment_ratio", "moment ratio", *r.MomentRatio},
+			Quantity{"susceptibility", "susceptibility", *r.Susceptibility})
+	}
+	return list
+}
+
+// Living returns the bins that are not absorbing.
+func (r *Report) Living() (bins []int) {
+	for bin := range r.Entries {
+		if r.Lives(bin) {
+			bins = append(bins, bin)
+		}
+	}
+	return bins
+}
+
+// Bulk returns the first and last bin that are left when a share of the
+// probability is cut from each end.
+func (r *Report) Bulk(cut float64) (first, last int) {
+	last = len(r.Distribution) - 1
+	for sum := 0.0; first < last; first++ {
+		if sum += r.Distribution[first]; sum > cut {
+			break
+		}
+	}
+	for sum := 0.0; first < last; last-- {
+		if sum += r.Distribution[last]; sum > cut {
+			break
+		}
+	}
+	return first, last
+}
+
+// Value is an estimate with its error and 95% interval.
+type Value qsd.Value
+
+func exactly(x float64) Value { return Value{Mean: x, Lo: x, Hi: x} }
+
+func (v Value) atLeast(floor float64) Value {
+	return Value{max(v.Mean, floor), v.StdErr, max(v.Lo, floor), max(v.Hi, floor)}
+}
+
+func finite(x ...float64) bool {
+	return !slices.ContainsFunc(x, func(x float64) bool { return math.IsInf(x, 0) || math.IsNaN(x) })
+}
+
+func convert[A, B any](from []A, f func(A) B) []B {
+	to := make([]B, len(from))
+	for i, a := range from {
+		to[i] = f(a)
+	}
+	return to
+}
