@@ -84,13 +84,9 @@ func (r *replica[S]) stretch() int64 {
 
 func (b *blocks[S]) advance(limit int64) bool {
 	l := &b.Ledger
-	if l.Steps >= b.End {
-		b.nextBlock()
-	}
 	end := min(limit, b.End, l.Steps+b.stretch())
 	if b.lanes != nil {
 		b.advanceLanes(end, limit)
-		return true
 	}
 	for l.Steps < end {
 		if b.walk(int(end - l.Steps)) {
@@ -105,6 +101,9 @@ func (b *blocks[S]) advance(limit int64) bool {
 			b.state = b.State(bin)
 		}
 	}
+	if l.Steps >= b.End {
+		b.nextBlock()
+	}
 	return true
 }
 
@@ -118,7 +117,7 @@ func (b *blocks[S]) nextBlock() {
 	l := &b.Ledger
 	b.visits = b.visits[:0]
 	b.drain(func(bin int, time float64) {
-		b.book(bin, time)
+		l.epoch().Held.add(bin, time)
 		b.Bins = max(b.Bins, bin+1)
 		b.visits = append(b.visits, sa.Visit{Index: bin, Weight: time})
 	})
@@ -170,10 +169,10 @@ func (b *blocks[S]) choosePace() {
 
 func (b *blocks[S]) finish(p *part) {
 	b.addUnfinished(p, func(bin int, time float64) {
-		p.Totals.Held = extend(p.Totals.Held, bin+1)
-		p.Totals.Held[bin] += time
+		p.Held = extend(p.Held, bin+1)
+		p.Held[bin] += time
 	})
-	p.Mass = floats.Sum(p.Totals.Held)
+	p.Mass = floats.Sum(p.Held)
 }
 
 func (b *blocks[S]) save(s *savedReplica) []S {

@@ -37,8 +37,7 @@ type savedReplica struct {
 	Blocks   blockState
 	Tours    tourState
 	Ensemble ensembleState
-	Weights  []float64
-	Levels   []int
+	Marks    []mark
 }
 
 // saver spaces the saves of a run.

@@ -137,14 +137,14 @@ func eigenvalue(rate Value, continuous bool) Value {
 func (c pool) entries() []Value {
 	bins := c.Bins
 	for _, p := range c.parts {
-		bins = max(bins, len(p.Totals.Held))
+		bins = max(bins, len(p.Held))
 	}
 	entries := c.values(bins, probability, func(i, bin int) (x, w float64) {
 		p := &c.parts[i]
-		if bin >= len(p.Totals.Held) {
+		if bin >= len(p.Held) {
 			return 0, p.Mass
 		}
-		return p.Totals.Held[bin], p.Mass
+		return p.Held[bin], p.Mass
 	})
 	for _, bin := range c.Absorbing {
 		if bin >= 0 && bin < bins && entries[bin].Mean == 0 {
@@ -187,7 +187,7 @@ func (c pool) values(n int, limits bounds, sums func(replica, k int) (x, w float
 func (c pool) meanBin() Value {
 	sums := make([]float64, len(c.parts))
 	for i, p := range c.parts {
-		for bin, time := range p.Totals.Held {
+		for bin, time := range p.Held {
 			sums[i] += float64(bin) * time
 		}
 	}

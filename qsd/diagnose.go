@@ -24,8 +24,8 @@ const (
 	slowestPersistent = 1.7
 
 	// slowestSplitting is the same for an ensemble, which forgets exponentially
-	// and is asked to do so about eight times over.
-	slowestSplitting = 6.0
+	// and is asked to do so five or six times over.
+	slowestSplitting = 4.0
 
 	fewestContributors = 16
 )
@@ -93,11 +93,12 @@ func (d diagnosis) drift() Warning {
 	if d.count(func(p *part) bool { return p.Escaped }) > 0 {
 		return warn(NoQSD, "The chain climbed to bin %d, the last there is, and the run ended there. %s", chain.MaxBin, advice)
 	}
-	if first, last, steady := d.growth(); steady && d.Bins == 0 {
+	if first, last, steady := d.growth(probeBin, math.Abs); steady && d.Bins == 0 {
 		return warn(NoQSD, "The mean bin kept rising, from %.4g to %.4g over the last seven eighths of the run. %s", first, last, advice)
 	}
-	if !d.Continuous && d.absorptions >= fewAbsorptions && d.rate.Hi >= 1 {
-		return warn(NoQSD, "Next to every step ended in absorption. The chain seems sure to die within a bounded number "+
+	_, _, dying := d.growth(probeRate, func(rate float64) float64 { return 1 / (1 - rate) })
+	if !d.Continuous && d.absorptions >= fewAbsorptions && (d.rate.Hi >= 1 || dying && d.rate.Mean > 0.9) {
+		return warn(NoQSD, "By the end nearly every step was absorbed. The chain seems sure to die within a bounded number "+
 			"of steps, in which case it has no QSD and the distribution only shows its last states. Check the model.")
 	}
 	return Warning{}
@@ -149,7 +150,9 @@ func (d diagnosis) start() Warning {
 			max(1/d.relax.persistence, 1))
 	}
 	slowest := slowestFading
-	if d.Method == Vanilla {
+	if d.tours().Code != "" {
+		slowest = 0 // there are too few tours to tell, and that has its own warning
+	} else if d.Method == Vanilla {
 		slowest = 0.4 // it is at most 1, and the check above is the sharper one
 	} else if d.relax.persistence > 0.4 {
 		slowest = slowestPersistent

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/quasistat/quasistat/chain"
 )
@@ -114,7 +115,7 @@ func (r *run[S]) complete(ctx context.Context) *Result[S] {
 			precision := r.precision(result)
 			promised := r.goal.Precision > 0 && r.goal.Precision/math.Sqrt2 <= 1.25*r.opts.Tolerance
 			last := r.goal.Halvings == 0 || result.Stop == StopEscaped
-			if precision <= r.opts.Tolerance && len(result.Warnings) == 0 && (promised || last) {
+			if precision <= r.opts.Tolerance && !slices.ContainsFunc(result.Warnings, Warning.ofBias) && (promised || last) {
 				result.Stop = StopTolerance
 			} else if last {
 				result.Warnings = append(result.Warnings, warnTolerance(precision, r.opts.Tolerance))

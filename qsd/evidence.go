@@ -91,7 +91,7 @@ func (c pool) lingering(persistence float64) float64 {
 func (c pool) missedByChance() float64 {
 	return c.mean(func(p *part) float64 {
 		visited := 0.0
-		for _, time := range p.Totals.Held {
+		for _, time := range p.Held {
 			if time > 0 {
 				visited++
 			}
@@ -105,8 +105,8 @@ func (c pool) unshared() (share float64) {
 	var held []float64
 	var seen []int32
 	for _, p := range c.parts {
-		held, seen = addTo(held, p.Totals.Held), extend(seen, len(p.Totals.Held))
-		for bin, time := range p.Totals.Held {
+		held, seen = addTo(held, p.Held), extend(seen, len(p.Held))
+		for bin, time := range p.Held {
 			if time > 0 {
 				seen[bin]++
 			}
@@ -210,20 +210,21 @@ func normalize(lists ...[]float64) float64 {
 	return scale
 }
 
-// growth returns the mean bin in the last doubling of the run and three doublings
-// before, and whether it rose steadily between them, as a power of time would.
-func (c pool) growth() (first, last float64, steady bool) {
+// growth returns a function of a probe's mean in the last doubling of the run and
+// three doublings before, and whether it rose steadily between them, as a power
+// of time would.
+func (c pool) growth(probe int, of func(mean float64) float64) (first, last float64, steady bool) {
 	steady = true
 	for to := 0.125; to <= 1; to *= 2 {
-		means := c.means(probeBin, to/2, to)
+		means := c.means(probe, to/2, to)
 		if means == nil {
 			return 0, 0, false
 		}
-		mean := stat.Mean(means, nil)
+		value := of(stat.Mean(means, nil))
 		if to == 0.125 {
-			first = mean
+			first = value
 		}
-		steady, last = steady && mean > 1.05*last, mean
+		steady, last = steady && value > 1.05*last, value
 	}
 	return first, last, steady && last > 1.6*first
 }

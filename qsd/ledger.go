@@ -10,11 +10,10 @@ const cacheLine = 128
 // totals are the sums over a stretch of one replica's run.
 type totals struct {
 	Time        float64
-	Deaths      float64   // the weight absorbed: 1 for each absorption, except in splitting
-	Risk        float64   // the weight expected to be absorbed
-	Absorptions int64     // not counting those that Doeblinization adds
-	Held        []float64 // by bin; its sum is not Time for the paper's methods
-	Gauges      []gauge   // by observable
+	Deaths      float64 // the weight absorbed: 1 for each absorption, except in splitting
+	Risk        float64 // the weight expected to be absorbed
+	Absorptions int64   // not counting those that Doeblinization adds
+	Gauges      []gauge // by observable
 }
 
 func (t *totals) add(other totals) {
@@ -22,7 +21,6 @@ func (t *totals) add(other totals) {
 	t.Deaths += other.Deaths
 	t.Risk += other.Risk
 	t.Absorptions += other.Absorptions
-	t.Held = addTo(t.Held, other.Held)
 	t.Gauges = extend(t.Gauges, len(other.Gauges))
 	for i, g := range other.Gauges {
 		t.Gauges[i].add(g)
@@ -42,6 +40,25 @@ func (t totals) gauge(i, k int) (sum, weight float64) {
 type epoch struct {
 	Start  int64
 	Totals totals
+	Held   histogram
+}
+
+// histogram is the time in each of a range of bins. A large system keeps to a
+// narrow range, far from 0.
+type histogram struct {
+	First int
+	Time  []float64
+}
+
+func (h *histogram) add(bin int, time float64) {
+	if len(h.Time) == 0 {
+		h.First = bin
+	} else if bin < h.First {
+		first := max(bin-len(h.Time)/4, 0)
+		h.First, h.Time = first, slices.Concat(make([]float64, h.First-first), h.Time)
+	}
+	h.Time = extend(h.Time, bin-h.First+1)
+	h.Time[bin-h.First] += time
 }
 
 // The probes are the few means whose history shows how a replica relaxes.
@@ -81,7 +98,7 @@ type ledger struct {
 
 // openSegment holds the sums of the segment under way.
 type openSegment struct {
-	Totals            totals // without Held
+	Totals            totals
 	Restarts          int64
 	BinTime, SignTime float64
 }
@@ -113,7 +130,7 @@ func (l *ledger) endAfter(steps int64) int64 {
 	return end
 }
 
-func (l *ledger) epoch() *totals { return &l.Epochs[len(l.Epochs)-1].Totals }
+func (l *ledger) epoch() *epoch { return &l.Epochs[len(l.Epochs)-1] }
 
 // turnEpoch opens the next epoch. The segment must have been closed.
 func (l *ledger) turnEpoch() {
@@ -172,7 +189,7 @@ func (l *ledger) closeSegment(d *design, gain float64) {
 
 	l.Time += time
 	l.Restarts += o.Restarts
-	l.epoch().add(o.Totals)
+	l.epoch().Totals.add(o.Totals)
 	gauges := o.Totals.Gauges
 	for i := range gauges {
 		clear(gauges[i].Sum)

@@ -205,30 +205,17 @@ func (m *model[S]) hold(rate float64) float64 {
 	return 1 / (rate + m.design.Doeblin)
 }
 
-// failure carries an error out of the inner loops, which have no room to return one.
-type failure struct{ err error }
-
-// fail abandons the work of the nearest [catch] if err is not nil.
+// fail abandons the work of the nearest [catch] if err is not nil. The inner
+// loops have no room to return an error.
 func fail(err error) {
 	if err != nil {
-		panic(failure{err})
+		panic(guard.Failure{Err: err})
 	}
 }
 
 // catch runs work, and returns its failure or a panic in the user's code as an error.
 func catch(work func()) (err error) {
 	defer guard.Recover(&err)
-	defer func() {
-		// Any other panic is raised again from the top of its own stack, so
-		// guard still finds where it began.
-		switch p := recover().(type) {
-		case nil:
-		case failure:
-			err = p.err
-		default:
-			panic(p)
-		}
-	}()
 	work()
 	return nil
 }

@@ -67,7 +67,7 @@ type Options struct {
 	Start []float64
 
 	// Tolerance, if positive, ends the run once half the width of each chosen
-	// 95% interval is at most this share of its estimate, with no warning.
+	// 95% interval is at most this share of its estimate, with no warning of bias.
 	Tolerance float64
 
 	// ToleranceOn chooses the quantities. The default is the lifetime and the mean bin.

@@ -15,7 +15,8 @@ type part struct {
 	Steps    int64
 	Start    int64 // the step count at which the estimate's span begins
 	Totals   totals
-	Mass     float64 // the sum of Totals.Held
+	Held     []float64 // the estimate of the distribution, by bin
+	Mass     float64   // the sum of Held
 	Segments []segment
 
 	Unfinished float64 // the share of the steps that are in a tour still under way
@@ -50,6 +51,8 @@ func (r *replica[S]) part() part {
 	}
 	for _, e := range span {
 		p.Totals.add(e.Totals)
+		p.Held = extend(p.Held, e.Held.First+len(e.Held.Time))
+		addTo(p.Held[e.Held.First:], e.Held.Time)
 	}
 	p.Totals.add(l.Open.Totals)
 	r.method.finish(&p)
@@ -58,7 +61,7 @@ func (r *replica[S]) part() part {
 	}
 
 	p.Totals.Gauges = make([]gauge, len(r.observables))
-	for bin, time := range p.Totals.Held {
+	for bin, time := range p.Held {
 		for i := 0; time > 0 && i < len(r.observables); i++ {
 			r.observables[i].observe(&p.Totals.Gauges[i], r.State(bin), time, r.scratch)
 		}
@@ -70,7 +73,7 @@ func (r *replica[S]) part() part {
 }
 
 func (r *replica[S]) examine(p part) (f findings) {
-	distribution := extend(slices.Clone(p.Totals.Held), r.Info.Bins)
+	distribution := extend(slices.Clone(p.Held), r.Info.Bins)
 	floats.Scale(1/p.Mass, distribution)
 	for bin, kept := range r.survey.Support {
 		if !kept {
@@ -96,7 +99,7 @@ func (r *replica[S]) samples(p part) (states []S) {
 		}
 		return states
 	}
-	sums := floats.CumSum(make([]float64, len(p.Totals.Held)), p.Totals.Held)
+	sums := floats.CumSum(make([]float64, len(p.Held)), p.Held)
 	for range n {
 		states = append(states, r.State(drawBin(sums, random)))
 	}

@@ -154,15 +154,6 @@ func (r *replica[S]) peek(visit func(bin int, tallied float64)) {
 	}
 }
 
-// book adds time spent in a bin to the estimate.
-func (r *replica[S]) book(bin int, time float64) {
-	t := r.Ledger.epoch()
-	if bin >= len(t.Held) {
-		t.Held = extend(t.Held, max(bin+1, r.Info.Bins))
-	}
-	t.Held[bin] += time
-}
-
 // addUnfinished adds the time in the walker's tally to a part, bin by bin.
 func (w *walker[S]) addUnfinished(p *part, visit func(bin int, time float64)) {
 	if w.State == nil {

@@ -1,36 +1,36 @@
 package qsd
 
 import (
+	"math/bits"
+
 	"github.com/quasistat/quasistat/chain"
 )
-
-// fewestWalkers is the size of an ensemble that has few levels.
-const fewestWalkers = 256
 
 // sorter is the scratch space of resampling.
 type sorter[S any] struct {
 	groups  []group
 	groupOf []int32 // by level: one more than its place in groups, or 0
 	place   []int32 // by member: the place of its group
-	copies  []int32 // by member
-	next    []member[S]
-	spare   []S // storage that Copy can reuse
+	dropped []int32 // members, in order
+	doubled []int32 // members, once for each further copy
+	spare   []S     // storage that Copy can reuse
 }
 
 // group is the walkers of one level.
 type group struct {
 	level  int
 	weight float64
-	size   int     // the walkers that it has not yet gone through
-	wanted int     // the walkers that it has yet to get
-	each   float64 // their weight
-	offset float64 // the weight to pass before the next is picked
+	size   int // the walkers that it has not yet gone through
+	heavy  bool
+
+	wanted, given int     // the walkers that it is to get, and has so far
+	each          float64 // their weight
+	position      float64 // the weight gone through, in units of each, plus a random offset
 }
 
 // room returns how many walkers like s fit in the replica's memory.
 func (e *ensemble[S]) room(s S) int {
-	const overhead = 96 // of a walker, in the two lists and the sorter
-	// A walker's state may be larger than a copy: it has been stepped.
+	const overhead = 64 // of a walker, in the list and the sorter
 	return e.capacity(s, overhead, 8)
 }
 
@@ -43,61 +43,87 @@ func (e *ensemble[S]) resample() {
 		e.Shift++
 		e.Cramped = true
 	}
-	n := min(e.perLevel(len(e.groups)), room/len(e.groups))
+	e.Levels = len(e.groups)
+	total := e.allot(min(max(int(e.PerLevel), e.fewest()/e.Levels), room/e.Levels))
 
-	// The faint levels are pooled in the first of them, and get one walker.
-	pool := -1
+	// Whether a walker is dropped, kept or doubled is random, and a branch on it
+	// would cost as much as its step. So the lists are always written, and only
+	// their lengths depend on it.
+	dropped, doubled := extend(e.dropped, len(e.members)+1), extend(e.doubled, total+1)
+	drops, doubles := 0, 0
+	for i, k := range e.place {
+		m, g := &e.members[i], &e.groups[k]
+		g.position += m.Weight / g.each
+		upTo := min(int(g.position), g.wanted)
+		if g.size--; g.size == 0 {
+			upTo = g.wanted // whatever the rounding
+		}
+		copies := upTo - g.given
+		if m.Weight, g.given = g.each, upTo; g.heavy {
+			m.Left = e.Sweeps
+		}
+		dropped[drops], doubled[doubles] = int32(i), int32(i)
+		for c := 1; c < copies-1; c++ {
+			doubled[doubles+c] = int32(i)
+		}
+		none := int(uint(copies-1) >> (bits.UintSize - 1))
+		drops, doubles = drops+none, doubles+copies-1+none
+	}
+	e.dropped, e.doubled = dropped, doubled
+	e.replace(dropped[:drops], doubled[:doubles])
+}
+
+// allot sets each level to get n walkers, and returns their total. The levels
+// below the floor are pooled, and get one.
+func (e *ensemble[S]) allot(n int) (total int) {
+	pool, heaviest := -1, 0.0
 	for k := range e.groups {
 		g := &e.groups[k]
-		if g.wanted = n; g.weight >= e.Floor {
-			continue
-		}
-		e.Faint = e.Faint || e.Floor == smallestWeight
-		if pool < 0 {
+		heaviest = max(heaviest, g.weight)
+		switch {
+		case g.weight >= e.Floor:
+			g.wanted = n
+		case pool < 0:
 			pool, g.wanted = k, 1
-			continue
+		default:
+			e.groups[pool].weight += g.weight
+			e.groups[pool].size += g.size
 		}
-		e.groups[pool].weight += g.weight
-		e.groups[pool].size += g.size
-		g.wanted = 0
+	}
+	if pool >= 0 {
+		e.Faint = e.Faint || e.Floor == smallestWeight
+		for i, k := range e.place {
+			if e.groups[k].wanted == 0 {
+				e.place[i] = int32(pool)
+			}
+		}
 	}
 	for k := range e.groups {
 		if g := &e.groups[k]; g.wanted > 0 {
-			g.each = g.weight / float64(g.wanted)
-			g.offset = g.each * e.rand.Float64()
+			g.each, g.position, g.heavy = g.weight/float64(g.wanted), e.rand.Float64(), g.weight > heavy*heaviest
+			total += g.wanted
 		}
 	}
-	for i, k := range e.place {
-		if e.groups[k].wanted == 0 {
-			e.place[i] = int32(pool)
-		}
-	}
+	return total
+}
 
-	// Walkers are dropped first, so that the copies can reuse their storage.
-	e.copies = e.copies[:0]
-	for i, k := range e.place {
-		g, copies := &e.groups[k], int32(0)
-		g.offset -= e.members[i].weight
-		for g.size--; g.wanted > 0 && (g.offset < 0 || g.size == 0); g.wanted-- {
-			g.offset += g.each
-			copies++
+// replace copies the doubled walkers, over the dropped ones as far as those go.
+func (e *ensemble[S]) replace(dropped, doubled []int32) {
+	for k, i := range doubled {
+		if k >= len(dropped) {
+			e.members = append(e.members, member[S]{e.Copy(e.storage(), e.members[i].state), e.members[i].mark})
+			continue
 		}
-		if e.copies = append(e.copies, copies); copies == 0 {
-			e.spare = append(e.spare, e.members[i].state)
-		}
+		to, from := &e.members[dropped[k]], &e.members[i]
+		to.state, to.mark = e.Copy(to.state, from.state), from.mark
 	}
-	e.next = e.next[:0]
-	for i, m := range e.members {
-		m.weight = e.groups[e.place[i]].each
-		for c := range e.copies[i] {
-			if c > 0 {
-				m.state = e.Copy(e.storage(), e.members[i].state)
-			}
-			e.next = append(e.next, m)
-		}
+	for k := len(dropped) - 1; k >= len(doubled); k-- {
+		last := len(e.members) - 1
+		e.spare = append(e.spare, e.members[dropped[k]].state)
+		e.members[dropped[k]] = e.members[last]
+		e.members[last] = member[S]{}
+		e.members = e.members[:last]
 	}
-	clear(e.members)
-	e.members, e.next = e.next, e.members
 }
 
 // storage returns a state to overwrite, or the zero state.
@@ -120,22 +146,23 @@ func (e *ensemble[S]) group() {
 		m := &e.members[i]
 		var level int
 		if coordinate == nil {
-			level = e.bin(m.state)
+			level = int(m.Bin)
 		} else if x := coordinate.Func(m.state); x >= 0 && x < chain.MaxBin+1 {
 			level = int(x)
 		} else {
 			fail(badOption("Observable", "the coordinate %q returned %v; it must be from 0 to %d", coordinate.Name, x, chain.MaxBin))
 		}
-		if level >>= e.Shift; level != m.level {
-			m.level = level
+		if level >>= e.Shift; int32(level) != m.Level {
+			m.Level = int32(level)
 			e.Moved++
 		}
-		if e.groupOf = extend(e.groupOf, level+1); e.groupOf[level] == 0 {
+		if level >= len(e.groupOf) || e.groupOf[level] == 0 {
+			e.groupOf = extend(e.groupOf, level+1)
 			e.groups = append(e.groups, group{level: level})
 			e.groupOf[level] = int32(len(e.groups))
 		}
 		k := e.groupOf[level] - 1
-		e.groups[k].weight += m.weight
+		e.groups[k].weight += m.Weight
 		e.groups[k].size++
 		e.place = append(e.place, k)
 	}

@@ -97,7 +97,7 @@ func (r *Result[S]) Derive(f func(m Means) float64) Value {
 	var all part
 	for _, p := range r.parts {
 		all.Totals.add(p.Totals)
-		all.Mass += p.Mass
+		all.Held, all.Mass = addTo(all.Held, p.Held), all.Mass+p.Mass
 	}
 	value := f(r.design.means(all, part{}))
 	if math.IsNaN(value) {
@@ -119,8 +119,8 @@ func (r *Result[S]) Derive(f func(m Means) float64) Value {
 func (d *design) means(all, without part) Means {
 	m := Means{Observables: make(map[string]float64)}
 	if d.Binned {
-		m.Distribution = extend(slices.Clone(all.Totals.Held), d.Bins)
-		floats.Sub(m.Distribution[:len(without.Totals.Held)], without.Totals.Held)
+		m.Distribution = extend(slices.Clone(all.Held), d.Bins)
+		floats.Sub(m.Distribution[:len(without.Held)], without.Held)
 		floats.Scale(1/(all.Mass-without.Mass), m.Distribution)
 	}
 	m.AbsorptionRate = (d.flux(all.Totals) - d.flux(without.Totals)) / (all.Totals.Time - without.Totals.Time)

@@ -3,6 +3,7 @@ package qsd
 import (
 	"math"
 
+	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/deep"
 )
 
@@ -82,7 +83,14 @@ func (p *store[S]) draw(r *replica[S], dst S) S {
 func (r *replica[S]) capacity(s S, overhead, needed int64) int {
 	if r.StateSize == 0 || r.Ledger.Steps > r.Measured+r.Measured/4 { // states may grow
 		var zero S
-		r.StateSize = max(r.StateSize, deep.Size(r.Copy(zero, s), r.Copy(zero, s)), 1)
+		// Fresh copies are measured, as the spare room in a live state would not survive a checkpoint.
+		kept := r.Copy(zero, s)
+		if r.opts.Method == Splitting { // its states take steps, which may add working storage
+			if next, alive := r.Step(kept, chain.NewRand(0, surveyStream)); alive {
+				kept = next
+			}
+		}
+		r.StateSize = max(r.StateSize, deep.Size(kept, r.Copy(zero, s)), 1)
 		r.Measured = r.Ledger.Steps
 	}
 	each := r.StateSize + overhead

@@ -1,8 +1,6 @@
 package qsd
 
 import (
-	"math"
-
 	"github.com/quasistat/quasistat/average"
 	"github.com/quasistat/quasistat/sa"
 	"gonum.org/v1/gonum/floats"
@@ -104,7 +102,7 @@ func (t *tours[S]) endTour() {
 	}
 	if turn {
 		if mean := t.law.Average; mean != nil {
-			l.epoch().Held = iterateSum(mean)
+			l.epoch().Held = histogram{Time: iterateSum(mean)}
 			mean.Restart()
 		}
 		l.turnEpoch()
@@ -142,10 +140,11 @@ func (t *tours[S]) finish(p *part) {
 	})
 	p.Unfinished = float64(t.Ledger.Steps-t.Began) / float64(t.Ledger.Steps)
 
-	held := p.Totals.Held
+	held := p.Held
 	if t.law.Average != nil {
 		held = addTo(held, iterateSum(t.law.Average))
-	} else {
+	}
+	if floats.Sum(held) == 0 {
 		held = t.law.Value()
 	}
 	switch {
@@ -156,8 +155,8 @@ func (t *tours[S]) finish(p *part) {
 		held = unfinished // the iterates know little of what this tour saw
 	}
 	// Each replica counts the same, as in the paper.
-	floats.Scale(1/math.Max(floats.Sum(held), math.SmallestNonzeroFloat64), held)
-	p.Totals.Held, p.Mass = held, 1
+	floats.Scale(1/floats.Sum(held), held)
+	p.Held, p.Mass = held, 1
 }
 
 func (t *tours[S]) save(s *savedReplica) []S {

@@ -53,14 +53,18 @@ func (w *walker[S]) walk(steps int) (alive bool) {
 		}
 		w.state, alive = w.run(w.state, w.rand, t)
 		taken := n - t.Steps
-		if taken < 0 || taken > n || !alive && taken == 0 || alive && taken < n && w.State != nil {
-			fail(&chain.MethodError{Method: "Run", Problem: "it does not count its steps as chain.Tally describes"})
+		hold, early := 0.0, alive && taken < n
+		if early {
+			hold = w.hold(w.rate(w.state))
+		}
+		if taken < 0 || taken > n || !alive && taken == 0 || early && !(t.Time < hold*(1+1e-9)) {
+			fail(&chain.MethodError{Method: "Run", Problem: "it does not keep to the steps and the time of its chain.Tally"})
 		}
 		steps -= taken
 		w.Ledger.Steps += int64(taken)
 		if w.State == nil {
-			if w.past.Due = t.Time; alive && taken < n {
-				w.past.offer(w.replica, w.state, w.hold(w.rate(w.state)))
+			if w.past.Due = t.Time; early {
+				w.past.offer(w.replica, w.state, hold)
 			}
 			w.countDown(taken)
 			if alive {

@@ -15,6 +15,9 @@ type Warning struct {
 
 func (w Warning) String() string { return string(w.Code) + ": " + w.Message }
 
+// ofBias reports whether the intervals may be wrong, and not only wide.
+func (w Warning) ofBias() bool { return w.Code != FewAbsorptions && w.Code != Underflow }
+
 // Code names a kind of warning. Later releases may add some.
 type Code string
 
@@ -51,7 +54,7 @@ func warnTolerance(precision, tolerance float64) Warning {
 	if math.IsInf(precision, 0) {
 		seen = "with an interval still unbounded"
 	} else if precision <= tolerance {
-		seen = "with other warnings standing"
+		seen = "with a warning of bias standing"
 	}
 	return warn(ToleranceNotReached, "The budget ended %s. The answer is less sure than was asked. Give it more steps.", seen)
 }

@@ -11,12 +11,17 @@ import (
 	"github.com/quasistat/quasistat/chain"
 )
 
+// Failure is a panic that [Recover] turns into Err.
+type Failure struct{ Err error }
+
 // Recover, when deferred, turns a panic into *err. A panic with one of package
 // chain's own errors is how a method without an error result reports bad input,
 // and gives that error.
 func Recover(err *error) {
 	switch p := recover().(type) {
 	case nil:
+	case Failure:
+		*err = p.Err
 	case *chain.ParamError:
 		*err = p
 	case *chain.MethodError:

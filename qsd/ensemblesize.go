@@ -1,0 +1,78 @@
+package qsd
+
+import "math"
+
+const (
+	smallestWeight = 1e-280
+
+	// warmUpFloor keeps the walkers together until they have found where the
+	// chain lives. Weight that was left near absorption would have to fade below
+	// the true flux, which takes far longer than filling the tail from above.
+	warmUpFloor = 1e-3
+
+	// irrelevant is the share of the flux below which a level is not explored.
+	irrelevant = 1e-8
+
+	// heavy is the share of the heaviest level's weight from which a descent is timed.
+	heavy = 0.1
+
+	// descents is how many of them a doubling of the run must have time for.
+	descents = 2
+
+	fewestPerLevel   = 4
+	fewestWalkers    = 128
+	segmentsPerEpoch = 16
+	longestRound     = 64
+)
+
+// fewest returns the size of an ensemble that has few levels.
+func (e *ensemble[S]) fewest() int { return int(min(fewestWalkers, 1+e.Ledger.Anchor/256)) }
+
+// adapt sizes the ensemble after a segment in which the given weight was absorbed.
+//
+// The steps can go to walkers or to sweeps. Too few walkers make the flux come
+// in rare bursts. Too few sweeps leave the ensemble unrelaxed, which is far worse
+// and harder to see. So the walkers get only what the sweeps can spare.
+func (e *ensemble[S]) adapt(lost float64) {
+	l, sweeps := &e.Ledger, float64(e.Sweeps-e.Began)
+	if l.Steps >= e.WarmUp {
+		e.Floor = max(irrelevant*lost/sweeps, smallestWeight)
+	}
+
+	// A round should be long enough for about half the walkers to change level.
+	if moved := float64(e.Moved) / float64(e.Sorted); moved < 0.3 {
+		e.Round = min(e.Round+1+e.Round/4, longestRound)
+	} else if moved > 0.55 {
+		e.Round = max(e.Round-1-e.Round/4, 1)
+	}
+
+	// Weight takes time to get out to the far levels, and the flux lags by as much.
+	levels := float64(max(e.Levels, 1))
+	most := min(float64(l.Steps)*math.Ln2/(levels*descents*e.descent()), math.Sqrt(float64(l.Steps)/levels))
+
+	// Something slower may hide within the levels. Growing in step with the run
+	// keeps the sweeps of a segment as they are; grow less if a segment hands on
+	// most of an error to the next.
+	recent := history{l.Segments[max(len(l.Segments)-2*segmentsPerEpoch, 0):]}
+	slope := recent.fit(probeBin).slope
+	power := min(max(1+20*(0.7-slope), 0), 8)
+	e.PerLevel = max(min(e.PerLevel*math.Exp2(power/segmentsPerEpoch), most), fewestPerLevel)
+}
+
+// descent returns the sweeps since the walkers of a level left the heavy levels,
+// on average, for the level where that is longest.
+func (e *ensemble[S]) descent() float64 {
+	type sums struct{ age, weight float64 }
+	byLevel := make(map[int32]sums)
+	for _, m := range e.members {
+		s := byLevel[m.Level]
+		byLevel[m.Level] = sums{s.age + m.Weight*float64(e.Sweeps-m.Left), s.weight + m.Weight}
+	}
+	longest := 1.0
+	for _, s := range byLevel {
+		if s.weight >= e.Floor {
+			longest = max(longest, s.age/s.weight)
+		}
+	}
+	return longest
+}

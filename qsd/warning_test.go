@@ -1,0 +1,103 @@
+package qsd_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/calibration"
+	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/qsd"
+)
+
+// split ends up in one of two pairs of states, for good.
+var split = funcs{0, func(s int, r *chain.Rand) (int, bool) {
+	if s == 0 {
+		return 2 + 2*r.IntN(2), true
+	}
+	return s&^1 + r.IntN(2), true
+}}
+
+// boxed hides that a chain's bins are whole states, so that they are stored.
+type boxed struct{ chain.Chain[int] }
+
+func (boxed) Bin(s int) int { return s }
+
+func TestWarnings(t *testing.T) {
+	t.Parallel()
+	hiddenWell := truth.Must(chain.FromEntries(chain.Substochastic, 2, []chain.Entry{
+		{From: 0, To: 0, Weight: 0.9}, {From: 0, To: 1, Weight: 1e-12}, {From: 1, To: 1, Weight: 0.99}, {From: 1, To: 0, Weight: 1e-12}}))
+	countdown := funcs{5, func(s int, _ *chain.Rand) (int, bool) { return s - 1, s > 1 }}
+	climb := funcs{0, func(s int, _ *chain.Rand) (int, bool) { return s + 100, true }}
+	queue, loopy := truth.BirthDeath("queue-100-0.8"), truth.Must(chain.Loopy(0.98))
+	for _, c := range []struct {
+		name  string
+		code  qsd.Code
+		chain chain.Chain[int]
+		opts  qsd.Options
+	}{
+		{"far start", qsd.StartNotForgotten, truth.BirthDeath("queue-100-1.25"), qsd.Options{Steps: 1e5, Doeblin: 0.05}},
+		{"long-lived tail", qsd.MemoryTooShort, calibration.Plain(queue, 1), qsd.Options{Steps: 1e6}},
+		{"small store", qsd.StoreTooSmall, boxed{truth.Must(chain.Queue(0.5, 8))}, qsd.Options{Steps: 4e6, Memory: 256}},
+		{"two traps", qsd.ReplicasDisagree, split, qsd.Options{Steps: 1e5, Replicas: 16}},
+		{"long life", qsd.FewAbsorptions, truth.BirthDeath("complete-100-1.5"), qsd.Options{Steps: 1e6}},
+		{"overloaded queue", qsd.NoQSD, truth.Must(chain.Queue(1.25, chain.Unbounded)), qsd.Options{Steps: 1e6}},
+		{"critical queue", qsd.NoQSD, truth.Must(chain.Queue(1, chain.Unbounded)), qsd.Options{Steps: 1e6, Replicas: 32}},
+		{"past the last bin", qsd.NoQSD, climb, qsd.Options{Steps: 1e6, Replicas: 2}},
+		{"bounded life", qsd.NoQSD, countdown, qsd.Options{Steps: 1e6}},
+		{"hidden well", qsd.UnvisitedStates, hiddenWell, qsd.Options{Steps: 1e5}},
+		{"slow vanilla", qsd.OutsideCLT, loopy, qsd.Options{Steps: 1e5, Method: qsd.Vanilla}},
+		{"young ensemble", qsd.NotRelaxed, truth.BirthDeath("queue-100-1.25"), qsd.Options{Steps: 1e6, Method: qsd.Splitting}},
+		{"thin ensemble", qsd.FewWalkers, truth.BirthDeath("complete-100-8"), qsd.Options{Steps: 4e6, Method: qsd.Splitting}},
+		{"one replica", qsd.OneReplica, loopy, qsd.Options{Steps: 1e4, Replicas: 1}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := estimate(t, c.chain, c.opts)
+			sound(t, r)
+			if !warned(r, c.code) {
+				t.Errorf("no %s among %v", c.code, r.Warnings)
+			}
+			for _, w := range r.Warnings {
+				if strings.Contains(w.Message, "NaN") || strings.Contains(w.Message, "%!") {
+					t.Errorf("a garbled message: %v", w)
+				}
+			}
+		})
+	}
+}
+
+func TestNoWarningWhereAllIsWell(t *testing.T) {
+	t.Parallel()
+	for name, r := range map[string]*qsd.Result[int]{
+		"vanilla in its regime": estimate(t, truth.Must(chain.Loopy(0.1)), qsd.Options{Steps: 1e6, Method: qsd.Vanilla}),
+		"a store with room":     estimate(t, boxed{truth.Must(chain.Queue(0.5, 8))}, qsd.Options{Steps: 4e6}),
+		"many states":           estimate(t, calibration.Random(1, false, 50_000, 3, 1, 0.2), qsd.Options{Steps: 4e5}),
+	} {
+		if len(r.Warnings) > 0 {
+			t.Errorf("%s: %v", name, r.Warnings)
+		}
+	}
+}
+
+func TestFewAbsorptionsNamesSplitting(t *testing.T) {
+	r := estimate(t, truth.BirthDeath("complete-100-3"), qsd.Options{Steps: 1e5})
+	if len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0].Message, "splitting") {
+		t.Errorf("the warnings are %v", r.Warnings)
+	}
+}
+
+// With about two absorptions a run, a normal interval would miss a third of the time.
+func TestIntervalHoldsWithAHandfulOfAbsorptions(t *testing.T) {
+	t.Parallel()
+	const rate, runs = 2e-4, 300
+	c := funcs{0, func(s int, r *chain.Rand) (int, bool) { return 1 - s, r.Float64() >= rate }}
+	misses := 0
+	for seed := range uint64(runs) {
+		if v := estimate(t, c, qsd.Options{Seed: seed, Steps: 14_000}).AbsorptionRate; v.Lo > rate || v.Hi < rate {
+			misses++
+		}
+	}
+	if misses > 26 { // 5% of the runs, plus three standard deviations
+		t.Errorf("%d of %d intervals miss", misses, runs)
+	}
+}
