@@ -61,6 +61,9 @@ func render(format, title, caption string, rows ...[]*plot.Plot) ([]byte, error)
 			return nil, err
 		}
 	}
+	if format == "pdf" {
+		page = outlined{page}
+	}
 	c := draw.New(page)
 	c.FillPolygon(color.White, []vg.Point{c.Min, {X: c.Max.X, Y: c.Min.Y}, c.Max, {X: c.Min.X, Y: c.Max.Y}})
 	c = draw.Crop(c, margin, -2*margin, margin, -margin)

@@ -52,22 +52,18 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 		rest = rest[min(n+1, len(rest)):]
 	}
 	if k.glyph != nil {
-		dots{k.points, k.color, k.glyph}.Plot(c, p)
+		dots(k).Plot(c, p)
 	}
 }
 
 // Thumbnail draws the curve's entry in a legend.
 func (k curve) Thumbnail(c *draw.Canvas) {
 	c.StrokeLine2(k.line(), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
-	c.DrawGlyph(dots{color: k.color, glyph: k.glyph}.style(), c.Center())
+	c.DrawGlyph(dots(k).style(), c.Center())
 }
 
 // dots is a glyph at each finite point.
-type dots struct {
-	points []point
-	color  color.Color
-	glyph  draw.GlyphDrawer
-}
+type dots curve
 
 func (d dots) style() draw.GlyphStyle {
 	return draw.GlyphStyle{Color: d.color, Radius: 2.6, Shape: d.glyph}

@@ -24,11 +24,17 @@ const (
 // states, and otherwise as a curve in a band.
 func Distribution(r *report.Report, log bool, format string) ([]byte, error) {
 	p := newPlot(r.BinName(), "probability")
+	name := func(bin int) string {
+		if label := report.Clip(r.Name(bin), 20); drawable(label, format) {
+			return label
+		}
+		return fmt.Sprint("state ", bin)
+	}
 	bins := r.Living()
 	if len(bins) <= mostBars {
-		addBars(p, r, bins, log)
+		addBars(p, r, bins, name, log)
 	} else {
-		addProfile(p, r, log)
+		addProfile(p, r, name, log)
 	}
 	if log {
 		p.Y.Tick.Marker = plot.TickerFunc(logTicks)
@@ -49,13 +55,13 @@ func Distribution(r *report.Report, log bool, format string) ([]byte, error) {
 	return render(format, r.Title(), caption, []*plot.Plot{p})
 }
 
-func addBars(p *plot.Plot, r *report.Report, bins []int, log bool) {
+func addBars(p *plot.Plot, r *report.Report, bins []int, name func(bin int) string, log bool) {
 	var points []point
 	var ticks plot.ConstantTicks
 	widest := 0
 	for i, bin := range bins {
 		points = append(points, place(float64(i), r.Entries[bin], log))
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: report.Clip(r.Name(bin), 20)})
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: name(bin)})
 		widest = max(widest, len(ticks[i].Label))
 	}
 	p.Add(bars(points))
@@ -69,7 +75,7 @@ func addBars(p *plot.Plot, r *report.Report, bins []int, log bool) {
 
 // addProfile draws the part of the distribution that can be seen. Where that has
 // more bins than the page has room, a point is the mean of several.
-func addProfile(p *plot.Plot, r *report.Report, log bool) {
+func addProfile(p *plot.Plot, r *report.Report, name func(bin int) string, log bool) {
 	cut := 1e-6
 	if log {
 		cut = 0
@@ -94,7 +100,7 @@ func addProfile(p *plot.Plot, r *report.Report, log bool) {
 	p.X.Tick.Marker = plot.TickerFunc(func(lo, hi float64) []plot.Tick {
 		ticks := wholeTicks(max(lo, 0), min(hi, float64(len(r.Entries)-1)))
 		for i, t := range ticks {
-			ticks[i].Label = report.Clip(r.Name(int(t.Value)), 10)
+			ticks[i].Label = report.Clip(name(int(t.Value)), 12)
 		}
 		return ticks
 	})
@@ -122,7 +128,7 @@ func Sweep(s *report.Sweep, log bool, format string) ([]byte, error) {
 		if len(points) <= 2*mostBars {
 			k.glyph = draw.CircleGlyph{}
 		}
-		p.Add(k, dots{warned, vermilion, draw.BoxGlyph{}}, dots{bounds, vermilion, draw.TriangleGlyph{}})
+		p.Add(k, dots{warned, vermilion, draw.CircleGlyph{}}, dots{bounds, vermilion, draw.TriangleGlyph{}})
 		if frameAround(p, points); log {
 			p.Y.Tick.Marker = plot.TickerFunc(logTicks)
 		}
@@ -133,7 +139,7 @@ func Sweep(s *report.Sweep, log bool, format string) ([]byte, error) {
 		caption = "Exact values."
 	}
 	if anyWarned {
-		caption += " Squares have warnings."
+		caption += " Orange points have warnings."
 	}
 	if anyBound {
 		caption += " Triangles are lower bounds."

@@ -142,6 +142,9 @@ func (v Value) brief() string {
 		return v.estimate() + " ± ?"
 	}
 	arm := max(v.Hi-v.Mean, v.Mean-v.Lo)
+	if arm > math.Abs(v.Mean)/2 {
+		return v.estimate() + " (" + v.interval() + ")" // it is too lopsided for ±
+	}
 	mean, place := v.estimate(), max(v.place(), decade(arm)-1)
 	text := toPlace(arm, place, math.Ceil)
 	if x, _ := strconv.ParseFloat(text, 64); place < 0 && !strings.Contains(mean, "e") {

@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"testing"
+)
+
+func TestMergeGivesTheBytesOfOneProcess(t *testing.T) {
+	for _, run := range []string{
+		"matrix stages.csv --start larva --seed 5",
+		"queue --capacity inf --rho 0.5 --method polyak --doeblin 0.1",
+		"sis --graph kite.txt --lambda 0.8 --per-node",
+		"contact --graph ring:8 --lambda 6 --method splitting --coordinate spread",
+	} {
+		inFolder(t)
+		run = "estimate --steps 1e5 " + run
+		for i := range 3 {
+			succeed(t, fmt.Sprintf("%s --workers %d --shard %d/3 --out %[3]d.qsd", run, i+1, i))
+		}
+		for _, form := range []string{"", " --json", " --csv -"} {
+			if got, want := invoke(t.Context(), "", "merge 2.qsd 0.qsd 1.qsd"+form), invoke(t.Context(), "", run+form); got != want {
+				t.Errorf("%s%s:\ngot  %+v\nwant %+v", run, form, got, want)
+			}
+		}
+	}
+	refuse(t, "merge 0.qsd 2.qsd", statusFailed, "missing shard 1 of the 3; run what is missing, or give --partial")
+	refuse(t, "merge 0.qsd 0.qsd", statusFailed, "duplicate")
+	refuse(t, "merge 0.qsd 1.qsd 2.qsd --node-csv n.csv", statusFailed, "--per-node")
+	if out := succeed(t, "merge 0.qsd 2.qsd --partial"); !strings.Contains(out, "warning (missing-shards)") {
+		t.Error(out)
+	}
+}
+
+func TestOutputsSpareOtherFiles(t *testing.T) {
+	inFolder(t)
+	for line, want := range map[string]string{
+		"exact matrix stages.csv --csv ./stages.csv":         "the input",
+		"exact --graph kite.txt --node-csv kite.txt":         "the input",
+		"estimate matrix stages.csv --checkpoint stages.csv": "the input",
+		"merge kite.txt --csv kite.txt":                      "the input",
+		"estimate --checkpoint new --csv ./new":              "the file of --checkpoint",
+		"estimate --checkpoint new --shard 0/2 --out new":    "the file of --checkpoint",
+		"exact --csv new.png --plot new.png":                 "the file of --csv",
+	} {
+		refuse(t, line, statusUsage, "would overwrite "+want)
+	}
+	stdin, err := os.Open("stages.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer stdin.Close()
+	if status := Run(t.Context(), strings.Fields("exact matrix - --csv stages.csv"), stdin, io.Discard, io.Discard); status != statusUsage {
+		t.Errorf("writing over standard input: status %d", status)
+	}
+	for name, text := range fixtures {
+		if contents(t, name) != text {
+			t.Errorf("%s was changed", name)
+		}
+	}
+
+	if os.Symlink("stages.csv", "link") != nil || os.Symlink("run", "dangling") != nil {
+		t.Skip("no symbolic links")
+	}
+	refuse(t, "exact matrix stages.csv --csv link", statusUsage, "would overwrite the input")
+	if o := invoke(t.Context(), "", "estimate --steps 1e4 --checkpoint run --csv dangling"); o.status == 0 || !strings.HasPrefix(contents(t, "run"), "quasistat") {
+		t.Errorf("a link to a checkpoint that is yet to be written: %+v", o)
+	}
+}
+
+// These runs would never end, so a refusal shows that they never began.
+func TestUnwritableOutputIsFoundFirst(t *testing.T) {
+	inFolder(t)
+	for _, flags := range []string{"--csv no/a.csv", "--plot no/a.png", "--csv .", "--node-csv kite.txt/a", "--checkpoint no/a", "--shard 0/2 --out no/a"} {
+		refuse(t, "estimate --steps 1e17 "+flags, statusFailed, "cannot ")
+	}
+	refuse(t, "paper --steps 1e17 --out kite.txt", statusFailed, "cannot make the folder")
+}
+
+func TestSignalBeforeAnyAnswer(t *testing.T) {
+	inFolder(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, line := range []string{"estimate", "estimate --lambda 1:2:1", "exact --graph ring:18", "paper"} {
+		if o := invoke(ctx, "", line); o.status != statusCutShort || o.stdout != "" || !strings.Contains(o.stderr, "a signal") {
+			t.Errorf("%s: %+v", line, o)
+		}
+	}
+}
