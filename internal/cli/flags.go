@@ -168,7 +168,7 @@ func (s *settings) define() []section {
 			option("node-csv", into(&s.nodeCSV, parseText), "`FILE` write those; implies --per-node", answer, hasNodes, oneRun),
 		}},
 		{"qsd paper (also --steps of each run, 1e7; --seed, --workers, --out, --json)", []flag{
-			option("seeds", into(&s.seeds, parseCount), "`N` runs to average (6)", verbs("paper")),
+			option("seeds", into(&s.seeds, parseCount), "`N` runs to average (4)", verbs("paper")),
 			option("format", into(&s.format, choice[string](figure.Formats()...)), "`F` of the figures: png, svg or pdf (png)", verbs("paper")),
 		}},
 	}

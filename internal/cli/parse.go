@@ -25,7 +25,7 @@ func (s *settings) parse(args []string) error {
 	one := func(x float64) span { return span{values: []float64{x}} }
 	*s = settings{
 		epsilon: one(0.98), rho: one(1.25), capacity: one(100), graph: graphSpec{family: "complete", nodes: one(100)},
-		options: qsd.Options{Method: qsd.Auto}, schedule: sa.Power{Scale: 1, Exponent: 0.7}, seeds: 6, format: "png",
+		options: qsd.Options{Method: qsd.Auto}, schedule: sa.Power{Scale: 1, Exponent: 0.7}, seeds: 4, format: "png",
 		flags: pflag.NewFlagSet("qsd", pflag.ContinueOnError),
 	}
 	s.flags.SetOutput(io.Discard)

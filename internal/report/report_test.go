@@ -69,7 +69,7 @@ func TestTextFitsAScreenAndLosesNoProbability(t *testing.T) {
 	labels := convert(uniform(50), func(float64) string { return strings.Repeat("長", 60) })
 	for _, r := range []*Report{
 		sample(Subject{}, uniform(1e6), warning), sample(Subject{}, uniform(11)), sample(Subject{Labels: labels}, uniform(50), warning),
-		sample(Subject{}, append(make([]float64, 500), 1)),
+		sample(Subject{Notes: slices.Repeat([]string{"a note"}, 7)}, uniform(100), warning), sample(Subject{}, append(make([]float64, 500), 1)),
 	} {
 		text := r.Text()
 		lines, sum := strings.Split(strings.TrimSuffix(text, "\n"), "\n"), 0.0

@@ -16,7 +16,11 @@ func (r *Report) Text() string {
 	numbers := slices.Concat(r.numbers(), r.busiest())
 	warnings := r.warningLines()
 	room := screenLines - strings.Count(paragraphs(head, numbers, []string{"histogram"}, warnings), "\n")
-	return paragraphs(head, numbers, r.histogram(room), warnings)
+	histogram := r.histogram(room)
+	if len(histogram)-1 > room {
+		return paragraphs(slices.Concat(head, numbers, histogram, warnings)) // without blank lines
+	}
+	return paragraphs(head, numbers, histogram, warnings)
 }
 
 // Remarks returns the notes and warnings alone, for when the summary is not shown.
