@@ -97,10 +97,13 @@ func TestKilledRunsEndWithTheSameBytes(t *testing.T) {
 		p := start(t, args...)
 		ended := make(chan error, 1)
 		go func() { ended <- p.Wait() }()
-		time.Sleep(time.Duration(random.Int64N(int64(40 * time.Millisecond))))
+		time.Sleep(time.Duration(random.Int64N(int64(30 * time.Millisecond))))
 		// Saves take too little of the time to be hit by chance, so some kills
 		// wait until one has begun, and some until one has ended.
-		for kills%10 == 9 && len(ended) == 0 && content(file) == before && (kills%20 == 19 || !isWriting(file)) {
+		if kills%12 == 6 && before == "" {
+			before = awaitChange(t, file, "") // the save at the start holds no progress
+		}
+		for kills%12 == 6 && len(ended) == 0 && content(file) == before && (kills%24 == 6 || !isWriting(file)) {
 			time.Sleep(200 * time.Microsecond)
 		}
 		_ = p.Process.Kill()
