@@ -2,6 +2,7 @@ package chain
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math/bits"
 	"math/rand/v2"
 
@@ -13,7 +14,12 @@ import (
 // goroutine. A *Rand is a math/rand/v2 Source, so gonum's distuv accepts it.
 type Rand struct {
 	source pcg.PCGSource
-	_      [112]byte // keeps two goroutines' streams off one cache line
+
+	// next is the source's latest output. Drawing one ahead takes the generator
+	// off the path to the branch that a Step usually mispredicts.
+	next uint64
+
+	_ [104]byte // keeps two goroutines' streams off one cache line
 }
 
 // NewRand returns the stream with the given seed and index.
@@ -27,6 +33,7 @@ func NewRand(seed, stream uint64) *Rand {
 	r := new(Rand)
 	state := binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, a), b)
 	_ = r.source.UnmarshalBinary(state) // fails only on fewer than 16 bytes
+	r.next = r.source.Uint64()
 	return r
 }
 
@@ -39,10 +46,14 @@ func splitMix(x uint64) uint64 {
 }
 
 // Uint64 returns 64 uniform bits.
-func (r *Rand) Uint64() uint64 { return r.source.Uint64() }
+func (r *Rand) Uint64() uint64 {
+	u := r.next
+	r.next = r.source.Uint64()
+	return u
+}
 
 // Float64 returns a uniform number in [0, 1).
-func (r *Rand) Float64() float64 { return float64(int64(r.source.Uint64()>>11)) * 0x1p-53 }
+func (r *Rand) Float64() float64 { return float64(int64(r.Uint64()>>11)) * 0x1p-53 }
 
 // IntN returns a uniform number in [0, n). It panics if n is not positive.
 func (r *Rand) IntN(n int) int {
@@ -50,18 +61,27 @@ func (r *Rand) IntN(n int) int {
 		panic("chain: IntN needs a positive bound")
 	}
 	// The bias is n/2^64, so there is no rejection loop.
-	hi, _ := bits.Mul64(r.source.Uint64(), uint64(n))
+	hi, _ := bits.Mul64(r.Uint64(), uint64(n))
 	return int(hi)
 }
 
 // NormFloat64 returns a standard normal number.
-func (r *Rand) NormFloat64() float64 { return rand.New(&r.source).NormFloat64() }
+func (r *Rand) NormFloat64() float64 { return rand.New(r).NormFloat64() }
 
 // ExpFloat64 returns an exponential number with mean 1.
-func (r *Rand) ExpFloat64() float64 { return rand.New(&r.source).ExpFloat64() }
+func (r *Rand) ExpFloat64() float64 { return rand.New(r).ExpFloat64() }
 
 // MarshalBinary returns the position of the stream.
-func (r *Rand) MarshalBinary() ([]byte, error) { return r.source.MarshalBinary() }
+func (r *Rand) MarshalBinary() ([]byte, error) {
+	data, err := r.source.MarshalBinary()
+	return binary.BigEndian.AppendUint64(data, r.next), err
+}
 
 // UnmarshalBinary moves the stream to a position that MarshalBinary returned.
-func (r *Rand) UnmarshalBinary(data []byte) error { return r.source.UnmarshalBinary(data) }
+func (r *Rand) UnmarshalBinary(data []byte) error {
+	if len(data) != 24 {
+		return fmt.Errorf("chain: the position of a Rand has 24 bytes, not %d", len(data))
+	}
+	r.next = binary.BigEndian.Uint64(data[16:])
+	return r.source.UnmarshalBinary(data[:16])
+}

@@ -14,7 +14,7 @@ import (
 func TestRandIsFrozen(t *testing.T) {
 	r := chain.NewRand(1, 2)
 	got := fmt.Sprintf("%x %x %v %v %v %v", truth.Must(r.MarshalBinary()), r.Uint64(), r.Float64(), r.IntN(1000), r.NormFloat64(), r.ExpFloat64())
-	if want := "31f45fdeff6257034412b5a3c6e8b83e 20485470a6cc9b39 0.8111120825061553 592 0.14513585656975886 1.4157833172523693"; got != want {
+	if want := "a572a5a0183c5f483c44d7e08894be0520485470a6cc9b39 20485470a6cc9b39 0.8111120825061553 592 0.14513585656975886 1.4157833172523693"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

@@ -33,6 +33,27 @@ func (c userContact) Step(k int, r *chain.Rand) (int, bool) {
 	return k - 1, k > 1
 }
 
+// userTable is the same with its probabilities worked out beforehand, as the baseline has them.
+type userTable struct{ up, rate []float64 }
+
+func newUserTable(c userContact) *userTable {
+	t := &userTable{make([]float64, int(c.nodes)+1), make([]float64, int(c.nodes)+1)}
+	for k := 1; k < len(t.up); k++ {
+		t.up[k], t.rate[k] = c.birth(k)/c.Rate(k), c.Rate(k)
+	}
+	return t
+}
+
+func (t *userTable) Start(*chain.Rand) int { return len(t.up) - 1 }
+func (t *userTable) Rate(k int) float64    { return t.rate[k] }
+
+func (t *userTable) Step(k int, r *chain.Rand) (int, bool) {
+	if r.Float64() < t.up[k] {
+		return k + 1, true
+	}
+	return k - 1, k > 1
+}
+
 func seconds(work func()) float64 {
 	began := time.Now()
 	work()
@@ -47,7 +68,10 @@ func median(x []float64) float64 {
 // Each iteration runs the baseline and Estimate back to back. The median ratio is reported.
 func BenchmarkAgainstC(b *testing.B) {
 	program := baseline.Build(b)
-	for name, c := range map[string]chain.Chain[int]{"built-in": truth.BirthDeath("complete-100-1.5"), "plain": userContact{100, 1.5}} {
+	for name, c := range map[string]chain.Chain[int]{
+		"built-in":          truth.BirthDeath("complete-100-1.5"),
+		"plain with tables": newUserTable(userContact{100, 1.5}), "plain with formulas": userContact{100, 1.5},
+	} {
 		b.Run(name, func(b *testing.B) {
 			var ratios, times []float64
 			for b.Loop() {

@@ -17,12 +17,11 @@ const (
 	heavy = 0.1
 
 	// descents is how many of them a doubling of the run must have time for.
-	descents = 2
+	descents = 3
 
 	fewestPerLevel   = 4
 	fewestWalkers    = 128
 	segmentsPerEpoch = 16
-	longestRound     = 64
 )
 
 // fewest returns the size of an ensemble that has few levels.
@@ -37,13 +36,6 @@ func (e *ensemble[S]) adapt(lost float64) {
 	l, sweeps := &e.Ledger, float64(e.Sweeps-e.Began)
 	if l.Steps >= e.WarmUp {
 		e.Floor = max(irrelevant*lost/sweeps, smallestWeight)
-	}
-
-	// A round should be long enough for about half the walkers to change level.
-	if moved := float64(e.Moved) / float64(e.Sorted); moved < 0.3 {
-		e.Round = min(e.Round+1+e.Round/4, longestRound)
-	} else if moved > 0.55 {
-		e.Round = max(e.Round-1-e.Round/4, 1)
 	}
 
 	// Weight takes time to get out to the far levels, and the flux lags by as much.

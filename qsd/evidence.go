@@ -34,6 +34,7 @@ func (c pool) relaxation(rateErr float64) (x relaxation) {
 	var h history
 	var renewals, span float64
 	var restarts int64
+	var segments float64
 	n := float64(len(c.parts))
 	for _, p := range c.parts {
 		recent := slices.IndexFunc(p.Segments, func(s segment) bool { return s.End > p.Start/6 })
@@ -42,6 +43,7 @@ func (c pool) relaxation(rateErr float64) (x relaxation) {
 		for i, s := range p.Segments {
 			if s.End > p.Start && i > 0 {
 				renewals, restarts = renewals+s.Gain/n, restarts+s.Restarts
+				segments++
 				from, to = min(from, p.Segments[i-1].End), s.End
 			}
 		}
@@ -61,7 +63,8 @@ func (c pool) relaxation(rateErr float64) (x relaxation) {
 	time := c.total(func(p *part) float64 { return p.Totals.Time })
 	rateErr = math.Sqrt((rateErr*rateErr + math.Pow(h.restartNoise(time, c.Doeblin), 2)) / 2)
 	if restarts >= fewAbsorptions { // with fewer, the restart law hardly enters the answer
-		x.bias = renewals * n * rateErr * min(x.persistence, 1)
+		// What persists through a segment with no restart in it is not the law's doing.
+		x.bias = renewals * n * rateErr * min(x.persistence, 1) * min(float64(restarts)/segments, 1)
 	}
 	return x
 }
@@ -160,7 +163,14 @@ func (c pool) trend(probe int) (worst finding) {
 		unit := (min(earlyVar/ratio, 4*lateVar) + lateVar) / 2
 		stdErr := math.Sqrt(unit*(1+ratio)/n) + 1e-9
 		limit := distuv.StudentsT{Sigma: 1, Nu: 2 * (n - 1)}.Quantile(1 - falseAlarm/2)
-		if excess := math.Abs(first-last) / stdErr / limit; excess > worst.excess {
+		// A rare event in one replica is no trend, though nothing else may vary.
+		agree := 0.0
+		for i := range early {
+			if (early[i]-late[i])*(first-last) > 0 {
+				agree++
+			}
+		}
+		if excess := math.Abs(first-last) / stdErr / limit; excess > worst.excess && agree > n/2 {
 			worst = finding{probe, excess, first * scale, last * scale}
 		}
 	}

@@ -30,7 +30,9 @@ func (h history) fit(probe int) (f fit) {
 	each := func(visit func(weight, x, y float64)) {
 		for _, segments := range h {
 			for _, s := range segments {
-				visit(s.Time, s.Before[probe], s.During[probe])
+				if x, y := s.Before[probe], s.During[probe]; !math.IsNaN(x + y) {
+					visit(s.Time, x, y)
+				}
 			}
 		}
 	}
@@ -90,7 +92,7 @@ func (h history) restartNoise(time, added float64) float64 {
 func (p *part) meanBetween(probe int, from, to float64) float64 {
 	var sum, time float64
 	for _, s := range p.Segments {
-		if at := float64(s.End) / float64(p.Steps); at > from && at <= to {
+		if at := float64(s.End) / float64(p.Steps); at > from && at <= to && !math.IsNaN(s.During[probe]) {
 			sum, time = sum+s.Time*s.During[probe], time+s.Time
 		}
 	}

@@ -1,6 +1,7 @@
 package qsd
 
 import (
+	"math"
 	"slices"
 )
 
@@ -77,7 +78,7 @@ type segment struct {
 	Restarts int64
 	Gain     float64   // the share of the restart law that it replaced
 	Before   []float64 // the probes under the restart law at its start
-	During   []float64 // their means over the segment
+	During   []float64 // their means over the segment; NaN for an observable that it did not sample
 }
 
 // ledger is the record of one replica.
@@ -164,23 +165,24 @@ func (l *ledger) closeSegment(d *design, gain float64) {
 	}
 	during := []float64{probeRate: d.flux(o.Totals) / time, probeBin: o.BinTime / time, probeScrambled: o.SignTime / time}
 	for i, g := range o.Totals.Gauges {
-		switch {
-		case d.Observables[i].Len > 0:
-		case g.Weight > 0:
-			during = append(during, g.Sum[0]/g.Weight)
-		case l.Law != nil:
-			during = append(during, l.Law[len(during)]) // it was not sampled in this segment
-		default:
-			during = append(during, 0)
+		if d.Observables[i].Len == 0 {
+			during = append(during, math.NaN())
+			if g.Weight > 0 {
+				during[len(during)-1] = g.Sum[0] / g.Weight
+			}
 		}
 	}
 	before := l.Law
 	if before == nil {
 		before = during
 	}
-	l.Law = make([]float64, len(during))
-	for k := range during {
-		l.Law[k] = before[k] + gain*(during[k]-before[k])
+	l.Law = slices.Clone(before)
+	for k, now := range during {
+		if math.IsNaN(before[k]) {
+			l.Law[k] = now
+		} else if !math.IsNaN(now) {
+			l.Law[k] += gain * (now - before[k])
+		}
 	}
 	l.Segments = append(l.Segments, segment{l.Steps, time, o.Restarts, gain, before, during})
 	for l.Segments[0].End < l.Steps/remembered {

@@ -46,8 +46,8 @@ func checkObservables[S any](observables []Observable[S]) error {
 			return badOption("Observable", "%q must have one of Func and Vector", o.Name)
 		case (o.Vector != nil) != (o.Len > 0) || o.Len < 0 || o.Len > maxVectorLen:
 			return badOption("Observable", "%q has Len %d; a Vector needs one from 1 to %d, and a Func none", o.Name, o.Len, maxVectorLen)
-		case o.Every < 0 || o.Every > math.MaxInt32/2:
-			return badOption("Observable", "%q has Every %d; it must be from 0 to 2^30", o.Name, o.Every)
+		case o.Every < 0 || o.Every > 1<<29:
+			return badOption("Observable", "%q has Every %d; it must be from 0 to 2^29", o.Name, o.Every)
 		case o.Coordinate && (o.Func == nil || coordinates > 1):
 			return badOption("Observable", "%q cannot be the Coordinate: there is at most one, and it has a Func", o.Name)
 		}

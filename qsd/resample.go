@@ -152,10 +152,8 @@ func (e *ensemble[S]) group() {
 		} else {
 			fail(badOption("Observable", "the coordinate %q returned %v; it must be from 0 to %d", coordinate.Name, x, chain.MaxBin))
 		}
-		if level >>= e.Shift; int32(level) != m.Level {
-			m.Level = int32(level)
-			e.Moved++
-		}
+		level >>= e.Shift
+		m.Level = int32(level)
 		if level >= len(e.groupOf) || e.groupOf[level] == 0 {
 			e.groupOf = extend(e.groupOf, level+1)
 			e.groups = append(e.groups, group{level: level})
@@ -166,5 +164,4 @@ func (e *ensemble[S]) group() {
 		e.groups[k].size++
 		e.place = append(e.place, k)
 	}
-	e.Sorted += int64(len(e.members))
 }

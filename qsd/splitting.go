@@ -6,7 +6,7 @@ import (
 )
 
 // ensemble is the splitting method, a weighted ensemble (Huber and Kim, 1996).
-// All its walkers take a step at a time. Every few steps they are resampled to
+// All its walkers take a step at a time. Then they are resampled to
 // the same number at each level of the progress coordinate, however little
 // weight the level has, so the rare way to absorption is always being tried.
 type ensemble[S any] struct {
@@ -39,18 +39,14 @@ type ensembleState struct {
 
 	Levels   int     // that were occupied at the last resampling
 	PerLevel float64 // walkers
-	Round    int     // the sweeps between two resamplings
-	Swept    int     // the sweeps since the last
 	Shift    int     // a level is the coordinate shifted right by this much
 	Floor    float64 // levels with less weight share a single walker
 	Faint    bool    // in this epoch a level fell below smallestWeight
 	Wiped    int64   // the step count at which every walker last died at once
-
-	Moved, Sorted int64 // in the open segment: the walkers that changed level in a round, of so many
 }
 
 func (e *ensemble[S]) begin() {
-	e.ensembleState = ensembleState{PerLevel: fewestPerLevel, Round: 1, Floor: warmUpFloor}
+	e.ensembleState = ensembleState{PerLevel: fewestPerLevel, Floor: warmUpFloor}
 	e.seed()
 }
 
@@ -78,10 +74,7 @@ func (e *ensemble[S]) advance(limit int64) bool {
 			e.Wiped = l.Steps
 			e.seed()
 		}
-		if e.Swept++; e.Swept >= e.Round {
-			e.resample()
-			e.Swept = 0
-		}
+		e.resample()
 	}
 	return l.Steps > began
 }
@@ -167,7 +160,7 @@ func (e *ensemble[S]) nextSegment(turn bool) {
 	if e.Sweeps > e.Began {
 		e.adapt(lost)
 	}
-	e.Began, e.Moved, e.Sorted = e.Sweeps, 0, 0
+	e.Began = e.Sweeps
 	if turn {
 		e.Faint = false
 		l.turnEpoch()

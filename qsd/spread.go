@@ -16,12 +16,11 @@ import (
 type spread struct {
 	table   []alias.Cell // empty when the law is drawn from as it is
 	weights []float64    // by bin
-	builder alias.Builder
 }
 
 const (
-	spreadBins  = 1 << 16 // the most bins that are spread over
-	spreadTours = 256     // the fewest restarts before it begins
+	spreadBins  = 4096 // the most bins that are spread over
+	spreadTours = 256  // the fewest restarts before it begins
 )
 
 // build sets the table to an even mix of the law and its fourth root. The first
@@ -40,7 +39,7 @@ func (s *spread) build(law []float64) {
 		chances[k] = (law[bin] + chances[k]/total) / 2
 		law[bin] /= chances[k]
 	}
-	s.table, s.weights = s.builder.Append(s.table[:0], bins, chances), law
+	s.table, s.weights = new(alias.Builder).Append(s.table[:0], bins, chances), law
 }
 
 func (s *spread) draw(r *chain.Rand) (bin int, weight float64) {

@@ -148,7 +148,8 @@ func (w *walker[S]) takeSteps(s S, r *chain.Rand, t *chain.Tally) (_ S, alive bo
 // Rate and Absorption are asked once for each bin, when the tally is drained.
 func countSteps(w *walker[int], s int) (_ int, alive bool) {
 	c, r, t := w.Chain, w.rand, &w.tally
-	for alive = true; alive && t.Steps > 0; t.Steps-- {
+	steps := t.Steps
+	for alive = true; alive && steps > 0; steps-- {
 		if uint(s) >= uint(w.Reserved) {
 			if uint(s) > chain.MaxBin {
 				// A bad Rate may be what sent the chain out of range, so look for one first.
@@ -159,6 +160,7 @@ func countSteps(w *walker[int], s int) (_ int, alive bool) {
 		t.Add(s, 1)
 		s, alive = c.Step(s, r)
 	}
+	t.Steps = steps
 	return s, alive
 }
 

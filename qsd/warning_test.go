@@ -71,7 +71,11 @@ func TestNoWarningWhereAllIsWell(t *testing.T) {
 	for name, r := range map[string]*qsd.Result[int]{
 		"vanilla in its regime": estimate(t, truth.Must(chain.Loopy(0.1)), qsd.Options{Steps: 1e6, Method: qsd.Vanilla}),
 		"a store with room":     estimate(t, boxed{truth.Must(chain.Queue(0.5, 8))}, qsd.Options{Steps: 4e6}),
-		"many states":           estimate(t, calibration.Random(1, false, 50_000, 3, 1, 0.2), qsd.Options{Steps: 4e5}),
+		"many short replicas":   estimate(t, truth.BirthDeath("complete-100-1.5"), qsd.Options{Steps: 3e7, Replicas: 300}),
+		"rare samples and events": estimate(t, boxed{truth.Must(chain.Queue(2, 8))}, qsd.Options{Steps: 4e6},
+			qsd.Observable[int]{Name: "length", Every: 50_000, Func: func(k int) float64 { return float64(k) }},
+			qsd.Observable[int]{Name: "short", Every: 2000, Func: func(k int) float64 { return float64(1 / k) }}),
+		"many states": estimate(t, calibration.Random(1, false, 50_000, 3, 1, 0.2), qsd.Options{Steps: 4e5}),
 	} {
 		if len(r.Warnings) > 0 {
 			t.Errorf("%s: %v", name, r.Warnings)

@@ -83,21 +83,35 @@ func (p *process) Start(*chain.Rand) *State {
 
 // Step is the definition of the models. Run and Lanes are held to its law.
 func (p *process) Step(s *State, r *chain.Rand) (*State, bool) {
-	w := p.enlist(s)
-	place, rate := w.draw(r)
-	x := int(w.list[place])
+	var w *roster
+	var place, x int
+	rate := p.nodeRate
+	if p.even() && p.graph.nodes <= unlisted && !s.roster.inUse() {
+		p.graph.mustFit(s)
+		x = s.active.nth(r.IntN(s.count))
+	} else {
+		w = p.enlist(s)
+		place, rate = w.draw(r)
+		x = int(w.list[place])
+	}
 	if r.Float64()*rate < 1 { // a recovery
 		if s.count == 1 {
 			return s, false
 		}
-		s.flip(x)
-		w.remove(place)
+		if s.flip(x); w != nil {
+			w.remove(place)
+		}
 	} else if y := p.target(x, r.Uint64()); !s.active.has(y) {
-		s.flip(y)
-		w.add(y)
+		if s.flip(y); w != nil {
+			w.add(y)
+		}
 	}
 	return s, true
 }
+
+// unlisted is the size up to which Step finds an active node in the bits. Splitting
+// steps thousands of states in turn, and their rosters would not fit in the cache.
+const unlisted = 512
 
 // target returns the neighbour of x that the uniform word u selects, in
 // proportion to the rates of the arcs.

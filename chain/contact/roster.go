@@ -23,6 +23,9 @@ type group struct {
 	start, size int
 }
 
+// inUse reports whether the roster holds an order that steps must keep up.
+func (w *roster) inUse() bool { return w != nil && (w.owner != nil || w.saved != nil) }
+
 // enlist brings the roster of s up to date, and returns it.
 func (p *process) enlist(s *State) *roster {
 	if s.roster == nil || s.roster.owner != p {

@@ -1,25 +1,20 @@
 package contact
 
+import "math/bits"
+
 // Spread measures how far the activity of s, a state on g, reaches. It is a
 // progress coordinate for splitting, other than the count, from 1 to g.Nodes().
 //
-// On a [Ring] it is the number of sites outside the longest run of inactive
-// ones. On a [Complete] graph, which has no geometry, it is the count. On any
-// other it is the number of nodes that are active or that an active node can infect.
+// It is the number of nodes that are active or that an active node can infect, so
+// it passes over the small holes that soon fill again. On a [Complete] graph,
+// which has no geometry, it is the count.
 func (g *Graph) Spread(s *State) int {
 	g.mustFit(s)
 	switch {
 	case g.complete():
 		return s.count
 	case g.ring:
-		first, last, gap := -1, -1, 0
-		for x := range s.active.all() {
-			if first < 0 {
-				first = x
-			}
-			gap, last = max(gap, x-last-1), x
-		}
-		return g.nodes - max(gap, g.nodes-1-last+first)
+		return s.active.ringReach(g.nodes)
 	}
 	var small [16]uint64 // spares graphs of up to 1,024 nodes an allocation
 	reached := append(bitset(small[:0]), s.active...)
@@ -29,4 +24,16 @@ func (g *Graph) Spread(s *State) int {
 		}
 	}
 	return reached.count()
+}
+
+// ringReach counts the sites of a ring that are in b or next to one that is, a word at a time.
+func (b bitset) ringReach(sites int) (n int) {
+	last, top := len(b)-1, (sites-1)&63
+	carry := b[last] >> top
+	for i, word := range b[:last] {
+		n += bits.OnesCount64(word | word<<1 | carry | word>>1 | b[i+1]<<63)
+		carry = word >> 63
+	}
+	word := b[last]
+	return n + bits.OnesCount64((word|word<<1|carry|word>>1|b[0]&1<<top)<<(63-top))
 }

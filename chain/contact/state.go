@@ -80,6 +80,21 @@ func (b bitset) count() (n int) {
 	return n
 }
 
+// nth returns the member that has k members below it.
+func (b bitset) nth(k int) int {
+	i := 0
+	for ; k >= bits.OnesCount64(b[i]); i++ {
+		k -= bits.OnesCount64(b[i])
+	}
+	x := 0
+	for width := 32; width > 0; width >>= 1 {
+		low := bits.OnesCount64(b[i] >> (x & 63) & (1<<(width&63) - 1))
+		past := (low - k - 1) >> (bits.UintSize - 1) // all ones if it is beyond the low half; a branch would be mispredicted
+		k, x = k-low&past, x+width&past
+	}
+	return i<<6 + x
+}
+
 // all yields the members in increasing order.
 func (b bitset) all() iter.Seq[int] {
 	return func(yield func(int) bool) {

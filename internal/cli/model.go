@@ -186,7 +186,7 @@ func (c *command) onGraph(s report.Subject, g *contact.Graph, lambda float64) (s
 	if c.coordinate == "spread" {
 		// It only guides the walkers, so it need never be sampled for its mean.
 		m.observables = append(m.observables, qsd.Observable[*contact.State]{
-			Name: "spread", Func: func(s *contact.State) float64 { return float64(g.Spread(s)) }, Coordinate: true, Every: 1 << 29,
+			Name: "spread", Func: func(s *contact.State) float64 { return float64(g.Spread(s)) }, Coordinate: true, Every: 1 << 20,
 		})
 	}
 	return m, nil
