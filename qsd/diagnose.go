@@ -24,8 +24,8 @@ const (
 	slowestPersistent = 1.7
 
 	// slowestSplitting is the same for an ensemble, which forgets exponentially
-	// and is asked to do so five or six times over.
-	slowestSplitting = 4.0
+	// and is asked to do so about seven times over.
+	slowestSplitting = 5.0
 
 	fewestContributors = 16
 )

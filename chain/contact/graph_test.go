@@ -158,11 +158,13 @@ func TestSpread(t *testing.T) {
 		active []int
 		want   int
 	}{
-		{ring(10), []int{4}, 1},
-		{ring(10), []int{2, 5}, 4},
-		{ring(10), []int{0, 1, 8}, 4},
+		{ring(10), []int{4}, 3},
+		{ring(10), []int{2, 5}, 6},
+		{ring(10), []int{0, 1, 8}, 6},
 		{ring(3), []int{0, 1, 2}, 3},
-		{ring(200), []int{10, 70, 190}, 81},
+		{ring(200), []int{0, 63, 128}, 9},
+		{ring(200), []int{64, 127, 199}, 9},
+		{ring(64), []int{0, 63}, 4},
 		{kite(), []int{8}, 2},
 		{kite(), []int{0, 6}, 8},
 		{star(2000), []int{0}, 2000},

@@ -35,7 +35,6 @@ type Estimate struct {
 	Warnings      []qsd.Warning
 	Stop          qsd.Stop
 	Steps         int64
-	Raw           any
 }
 
 func newCase[S any](name string, c chain.Chain[S], exact Exact) Case {
@@ -44,7 +43,7 @@ func newCase[S any](name string, c chain.Chain[S], exact Exact) Case {
 		if err != nil {
 			return Estimate{}, fmt.Errorf("%s, seed %d: %w", name, opts.Seed, err)
 		}
-		return Estimate{r.AbsorptionRate, r.MeanBin, r.Entries, r.Warnings, r.Stop, r.Steps, r}, nil
+		return Estimate{r.AbsorptionRate, r.MeanBin, r.Entries, r.Warnings, r.Stop, r.Steps}, nil
 	}}
 }
 

@@ -184,7 +184,7 @@ func (c *command) onGraph(s report.Subject, g *contact.Graph, lambda float64) (s
 		m.observables = append(m.observables, *m.activity)
 	}
 	if c.coordinate == "spread" {
-		// It only guides the walkers, so it need never be sampled for its mean.
+		// It only guides the walkers, so it need hardly be sampled for its mean.
 		m.observables = append(m.observables, qsd.Observable[*contact.State]{
 			Name: "spread", Func: func(s *contact.State) float64 { return float64(g.Spread(s)) }, Coordinate: true, Every: 1 << 20,
 		})
