@@ -30,3 +30,23 @@ func TestFigureReportsItsProgress(t *testing.T) {
 		t.Errorf("%+v, %v, at %v", f, err, last)
 	}
 }
+
+// The bounds on averaging are a third or less of the ratios in docs/performance.md,
+// since the error of a few seeds is itself noisy. For the same reason the default
+// is only held to a geometric mean over the three.
+func TestAveragingBeatsVanillaAndTheDefaultKeepsUp(t *testing.T) {
+	product := 1.0
+	for i, e := range Experiments() {
+		mse := func(method qsd.Method, seeds int) float64 {
+			return truth.Must(e.MeanSquaredError(t.Context(), method, Options{Steps: 1e7, Seeds: seeds}))
+		}
+		vanilla, polyak, auto := mse(qsd.Vanilla, 2), mse(qsd.Polyak, 6), mse(qsd.Auto, 6)
+		if least := []float64{500, 500, 20}[i]; vanilla < least*polyak {
+			t.Errorf("%s: vanilla's error is only %.0f times that of averaging, not %.0f", e.Name, vanilla/polyak, least)
+		}
+		product *= auto / polyak
+	}
+	if ratio := math.Cbrt(product); ratio > 2 {
+		t.Errorf("the default's error is %.1f times that of averaging", ratio)
+	}
+}
