@@ -27,11 +27,13 @@ type blocks[S any] struct {
 }
 
 type blockState struct {
-	End    int64 // of the block under way
-	Pace   float64
-	Review int64 // the step count at which Pace is next chosen
-	Spread bool  // the block's restarts are spread
-	Bins   int   // one more than the largest bin visited
+	End      int64 // of the block under way
+	Pace     float64
+	Review   int64 // the step count at which Pace is next chosen
+	Refill   int64 // the step count up to which a forgotten start is being brought back
+	Scouting int64 // the steps that scouts are about to take
+	Spread   bool  // the block's restarts are spread
+	Bins     int   // one more than the largest bin visited
 }
 
 const (
@@ -84,6 +86,15 @@ func (r *replica[S]) stretch() int64 {
 
 func (b *blocks[S]) advance(limit int64) bool {
 	l := &b.Ledger
+	if b.Scouting > 0 {
+		var taken int64
+		b.Scouts, taken = b.scout(l.Epochs[len(l.Epochs)-2].Held, min(b.Scouting, limit-l.Steps))
+		l.Steps += taken
+		b.End, b.Scouting = min(b.End+taken, l.EpochEnd), 0
+		if b.Scouts.slowerThan(l.Law[probeRate], 2) {
+			b.Refill = l.Steps + l.Steps/4
+		}
+	}
 	end := min(limit, b.End, l.Steps+b.stretch())
 	if b.lanes != nil {
 		b.advanceLanes(end, limit)
@@ -109,7 +120,11 @@ func (b *blocks[S]) advance(limit int64) bool {
 
 func (b *blocks[S]) immigrate() bool {
 	l := &b.Ledger
-	return l.Steps < b.WarmUp && b.rand.Float64()*float64(l.Restarts+l.Open.Restarts+immigrants) < immigrants
+	restarts := float64(l.Restarts + l.Open.Restarts)
+	if l.Steps < b.Refill {
+		return b.rand.Float64()*math.Sqrt(restarts) < 1
+	}
+	return l.Steps < b.WarmUp && b.rand.Float64()*(restarts+immigrants) < immigrants
 }
 
 // nextBlock moves the restart law toward the block that has ended, and plans the next.
@@ -132,10 +147,18 @@ func (b *blocks[S]) nextBlock() {
 		b.gain = max(gain, math.SmallestNonzeroFloat64)
 		fail(b.engine.Update(b.visits))
 	}
+	if l.Open.Restarts == 0 {
+		// This tour has outlasted many others put together, and may be all the rest
+		// of the run. A light weight would leave the replica out of the answer.
+		b.reweigh(1)
+	}
 	l.closeSegment(&b.design, gain)
 
 	if l.Steps >= l.EpochEnd {
 		l.turnEpoch()
+		if b.survey == nil && b.Bin != nil && l.Steps >= b.WarmUp && l.Restarts >= scoutedRestarts {
+			b.Scouting = min(l.Steps/32, mostScouting)
+		}
 	}
 	if l.Steps >= b.Review {
 		b.choosePace()
@@ -157,13 +180,19 @@ func (b *blocks[S]) nextBlock() {
 func (b *blocks[S]) choosePace() {
 	l := &b.Ledger
 	h := history{l.Segments}
-	needed := forgetting / max(1-h.persistence(0), 1.0/fastestPace)
+	// Far from the QSD the chain may relax faster than near it, so the latest stretch has a say of its own.
+	latest := history{since(l.Segments, l.Steps/4)}
+	needed := forgetting / max(1-max(h.persistence(0), latest.persistence(0.5)), 1.0/fastestPace)
 	// Where lifetimes hardly vary a short window costs nothing, and it also
 	// forgets what the probes cannot see.
 	harmless := harmlessBias / (h.restartNoise(l.Time, b.design.Doeblin) * math.Sqrt(float64(b.opts.Replicas)))
 	want := max(needed, harmless)
 	tours := float64(l.Restarts)
 	limit := min(slowestPace+tours/toursPerWindow, slowestPace+2*math.Sqrt(tours), fastestPace)
+	if b.State == nil {
+		// A store's restarts are not spread, so only their number keeps a small class alive.
+		limit = min(limit, slowestPace+math.Sqrt(tours)/12)
+	}
 	b.Pace = min(max(want, b.Pace/1.2), b.Pace*1.5, limit)
 }
 

@@ -28,6 +28,9 @@ const (
 	slowestSplitting = 5.0
 
 	fewestContributors = 16
+
+	// leastDrift is the mean bin below which a rise is not taken for a drift to infinity.
+	leastDrift = 30
 )
 
 // diagnosis looks for reasons to doubt an estimate.
@@ -81,7 +84,7 @@ func (d diagnosis) worst(test func(probe int) finding) (worst finding, found boo
 
 func (d diagnosis) name(probe int) string {
 	if probe < fixedProbes {
-		return [...]string{"the absorption rate", "the mean bin", "the probability of a fixed half of the bins"}[probe]
+		return [...]string{"the absorption rate", "the mean bin", "a random score of the bins", "a random score of the bins"}[probe]
 	}
 	scalars := slices.DeleteFunc(slices.Clone(d.Observables), func(o observableName) bool { return o.Len > 0 })
 	return fmt.Sprintf("the mean of %q", scalars[probe-fixedProbes].Name)
@@ -93,7 +96,7 @@ func (d diagnosis) drift() Warning {
 	if d.count(func(p *part) bool { return p.Escaped }) > 0 {
 		return warn(NoQSD, "The chain climbed to bin %d, the last there is, and the run ended there. %s", chain.MaxBin, advice)
 	}
-	if first, last, steady := d.growth(probeBin, math.Abs); steady && d.Bins == 0 {
+	if first, last, steady := d.growth(probeBin, math.Abs); steady && d.Bins == 0 && last > leastDrift {
 		return warn(NoQSD, "The mean bin kept rising, from %.4g to %.4g over the last seven eighths of the run. %s", first, last, advice)
 	}
 	_, _, dying := d.growth(probeRate, func(rate float64) float64 { return 1 / (1 - rate) })
@@ -119,7 +122,7 @@ func (d diagnosis) unvisited() Warning {
 	mass := d.mean(func(p *part) float64 { return p.Survey.Mass })
 	binShift := d.mean(func(p *part) float64 { return p.Survey.BinMass }) - mass*d.meanBin.Mean
 	rateShift := d.mean(func(p *part) float64 { return p.Survey.Risk }) - mass*d.rate.Mean
-	if mass > d.missedByChance() && (mass > 0.01 || math.Abs(binShift) > d.meanBin.StdErr || math.Abs(rateShift) > d.rate.StdErr) {
+	if mass > d.byChance(30) && (mass > 0.01 || math.Abs(binShift) > d.meanBin.StdErr || math.Abs(rateShift) > d.rate.StdErr) {
 		return warn(UnvisitedStates, "The run missed %s, which the transitions say should hold about %.2g of the probability. "+
 			"The answer is off by more than its error. %s", phrase.List("state", states), mass/(1+mass), advice)
 	}
@@ -130,6 +133,9 @@ func (d diagnosis) unvisited() Warning {
 func (d diagnosis) unsettled(slowest float64) string {
 	if f, found := d.worst(d.trend); found {
 		return fmt.Sprintf("Within the run, %s moved from %.4g to %.4g, which is more than chance.", d.name(f.probe), f.first, f.last)
+	}
+	if f, found := d.binTrend(); found {
+		return fmt.Sprintf("Within the run, the probability of bin %d moved from %.3g to %.3g, which is more than chance.", f.probe, f.first, f.last)
 	}
 	if left := d.mean(func(p *part) float64 { return p.Survey.Transient }); left > 1e-3 {
 		return fmt.Sprintf("A share of %.2g of the estimate is on states that the chain leaves in the limit.", left)
@@ -178,8 +184,13 @@ func (d diagnosis) disagreement() Warning {
 		return warn(ReplicasDisagree, "The replicas put %s anywhere from %.4g to %.4g, though each is steady. %s",
 			d.name(f.probe), f.first, f.last, advice)
 	}
-	if share := d.unshared(); share > max(0.02, d.missedByChance()) {
+	if share := d.unshared(); share > max(0.02, d.byChance(30)) {
 		return warn(ReplicasDisagree, "A share of %.2g of the estimate is in bins that half the replicas or more never saw. %s", share, advice)
+	}
+	// After many tours, only a region that keeps restarting itself can vary so much.
+	if share := d.erratic(); d.restarts() >= fewAbsorptions*len(d.parts) && share > max(0.003, d.byChance(4)) {
+		return warn(ReplicasDisagree, "A share of %.2g of the estimate is in bins whose probability differs by half or more "+
+			"from one replica to the next. %s", share, advice)
 	}
 	return Warning{}
 }
@@ -189,6 +200,11 @@ func (d diagnosis) cramped() bool {
 }
 
 func (d diagnosis) memory() Warning {
+	if scouts := d.scouts(); scouts.slowerThan(d.rate.Lo, 3.5) {
+		return warn(MemoryTooShort, "The restarts have forgotten states that the start leads to. The chain seems to leave those at "+
+			"a rate of %.3g, more slowly than this estimate's %.3g, in which case the QSD keeps them and the answer is wrong. "+
+			"Give it more steps, a State method if bins are whole states, or use the exact solver.", scouts.rate(), d.rate.Mean)
+	}
 	// A small store shares the blame, and a part of its bias is not in the bound.
 	if d.cramped() && d.relax.bias > largestBias/2 {
 		return warn(StoreTooSmall, "The memory cap leaves too few stored states to restart from, which may bias the answer by "+

@@ -37,8 +37,7 @@ func (c pool) relaxation(rateErr float64) (x relaxation) {
 	var segments float64
 	n := float64(len(c.parts))
 	for _, p := range c.parts {
-		recent := slices.IndexFunc(p.Segments, func(s segment) bool { return s.End > p.Start/6 })
-		h = append(h, p.Segments[max(recent, 0):])
+		h = append(h, since(p.Segments, p.Start/6))
 		from, to := p.Steps, p.Start
 		for i, s := range p.Segments {
 			if s.End > p.Start && i > 0 {
@@ -54,7 +53,7 @@ func (c pool) relaxation(rateErr float64) (x relaxation) {
 		x.fading = renewals * max(1-x.persistence, 0) / span
 	}
 	if c.Method == Splitting {
-		x.bias = c.total(func(p *part) float64 { return p.Totals.Deaths }) * rateErr / 2
+		x.bias = c.total(func(p *part) float64 { return p.Totals.Deaths }) * rateErr * 0.75
 		return x
 	}
 	if c.Method == Vanilla {
@@ -65,6 +64,9 @@ func (c pool) relaxation(rateErr float64) (x relaxation) {
 	if restarts >= fewAbsorptions { // with fewer, the restart law hardly enters the answer
 		// What persists through a segment with no restart in it is not the law's doing.
 		x.bias = renewals * n * rateErr * min(x.persistence, 1) * min(float64(restarts)/segments, 1)
+		if x.persistence > 0.985 {
+			x.bias *= 2 // the two slowest rates may be equal, and the first order is then too kind
+		}
 	}
 	return x
 }
@@ -87,40 +89,6 @@ func (c pool) lingering(persistence float64) float64 {
 		return 0
 	}
 	return math.Abs(stat.Mean(left, nil)) / stdErr
-}
-
-// missedByChance bounds the probability of the bins that a replica misses only
-// because there are many. The bins that it does see make up for those.
-func (c pool) missedByChance() float64 {
-	return c.mean(func(p *part) float64 {
-		visited := 0.0
-		for _, time := range p.Held {
-			if time > 0 {
-				visited++
-			}
-		}
-		return 30 * visited / float64(p.Steps-p.Start)
-	})
-}
-
-// unshared returns the share of the estimate that lies in bins which at most half the replicas saw.
-func (c pool) unshared() (share float64) {
-	var held []float64
-	var seen []int32
-	for _, p := range c.parts {
-		held, seen = addTo(held, p.Held), extend(seen, len(p.Held))
-		for bin, time := range p.Held {
-			if time > 0 {
-				seen[bin]++
-			}
-		}
-	}
-	for bin, time := range held {
-		if 2*int(seen[bin]) <= len(c.parts) {
-			share += time
-		}
-	}
-	return share / c.total(func(p *part) float64 { return p.Mass })
 }
 
 // means returns each replica's mean of a probe between two shares of its run,
@@ -243,10 +211,8 @@ func (c pool) growth(probe int, of func(mean float64) float64) (first, last floa
 func (c pool) contributors() float64 {
 	var flux []float64
 	for _, p := range c.parts {
-		for _, s := range p.Segments {
-			if s.End > p.Start {
-				flux = append(flux, s.Time*s.During[probeRate])
-			}
+		for _, s := range since(p.Segments, p.Start) {
+			flux = append(flux, s.Time*s.During[probeRate])
 		}
 	}
 	if len(flux) == 0 {

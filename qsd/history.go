@@ -1,9 +1,17 @@
 package qsd
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
 // history is the segments of some replicas, one list for each.
 type history [][]segment
+
+// since returns the segments that end after the given step count.
+func since(segments []segment, steps int64) []segment {
+	return segments[sort.Search(len(segments), func(i int) bool { return segments[i].End > steps }):]
+}
 
 func (h history) probes() int {
 	for _, segments := range h {

@@ -74,6 +74,9 @@ func TestIntervalsAgainstTables(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", name, pair[0], pair[1])
 		}
 	}
+	if _, stdErr := ratio(2, func(i int) (x, w float64) { return []float64{1e6, 3}[i], []float64{1e6, 1}[i] }); stdErr < 0.9 {
+		t.Errorf("one replica has all the weight, and hides that the other differs by 2: the error is %v", stdErr)
+	}
 	if _, stdErr := ratio(2, func(i int) (x, w float64) { return float64(1+2*i) * 1e-250, 1 }); math.Abs(stdErr/1e-250-1) > 1e-12 {
 		t.Errorf("the error of a tiny ratio is %v, want 1e-250", stdErr)
 	}

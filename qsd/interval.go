@@ -17,7 +17,8 @@ func student(n int) float64 {
 
 // ratio returns Σx/Σw over n replicas, and its standard error. Pooling the sums,
 // where averaging the ratios would not, keeps the bias of a ratio to that of one
-// long run.
+// long run. The error is by leaving out each in turn, so it stays large when one
+// replica has most of the weight.
 func ratio(n int, replica func(i int) (x, w float64)) (mean, stdErr float64) {
 	var sum, weight float64
 	used := 0.0
@@ -40,10 +41,13 @@ func ratio(n int, replica func(i int) (x, w float64)) (mean, stdErr float64) {
 	}
 	for i := range n {
 		x, w := replica(i)
-		residual := (x/weight - mean*(w/weight)) / scale
+		if w == weight {
+			return mean, math.Inf(1)
+		}
+		residual := (x - mean*w) / (weight - w) / scale
 		squares += residual * residual
 	}
-	return mean, scale * math.Sqrt(squares*used/(used-1))
+	return mean, scale * math.Sqrt(squares*(used-1)/used)
 }
 
 // bounds is the range of a quantity.

@@ -67,7 +67,8 @@ func (h *histogram) add(bin int, time float64) {
 const (
 	probeRate = iota
 	probeBin
-	probeScrambled // a fixed random sign for each bin, for bins in no useful order
+	probeScore      // a fixed random score for each bin, for bins in no useful order
+	probeOtherScore // in case two regions happen to score alike
 	fixedProbes
 )
 
@@ -99,9 +100,10 @@ type ledger struct {
 
 // openSegment holds the sums of the segment under way.
 type openSegment struct {
-	Totals            totals
-	Restarts          int64
-	BinTime, SignTime float64
+	Totals    totals
+	Restarts  int64
+	BinTime   float64
+	ScoreTime [2]float64
 }
 
 const (
@@ -153,7 +155,10 @@ func (o *openSegment) visit(bin int, time float64) {
 	o.Totals.Time += time
 	o.BinTime += float64(bin) * time
 	h := uint64(bin) * 0x9e3779b97f4a7c15
-	o.SignTime += float64((h^h>>29)*0xbf58476d1ce4e5b9>>63) * time
+	h = (h ^ h>>29) * 0xbf58476d1ce4e5b9
+	h = (h ^ h>>32) * 0x94d049bb133111eb
+	o.ScoreTime[0] += float64(int64(h>>44)) * 0x1p-20 * time
+	o.ScoreTime[1] += float64(int64(h<<20>>44)) * 0x1p-20 * time
 }
 
 // closeSegment ends the open segment, which replaced the given share of the restart law.
@@ -163,7 +168,10 @@ func (l *ledger) closeSegment(d *design, gain float64) {
 	if time == 0 {
 		return
 	}
-	during := []float64{probeRate: d.flux(o.Totals) / time, probeBin: o.BinTime / time, probeScrambled: o.SignTime / time}
+	during := []float64{
+		probeRate: d.flux(o.Totals) / time, probeBin: o.BinTime / time,
+		probeScore: o.ScoreTime[0] / time, probeOtherScore: o.ScoreTime[1] / time,
+	}
 	for i, g := range o.Totals.Gauges {
 		if d.Observables[i].Len == 0 {
 			during = append(during, math.NaN())

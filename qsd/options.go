@@ -67,7 +67,8 @@ type Options struct {
 	Start []float64
 
 	// Tolerance, if positive, ends the run once half the width of each chosen
-	// 95% interval is at most this share of its estimate, with no warning of bias.
+	// 95% interval is at most this share of its estimate, and no warning stands
+	// but [FewAbsorptions].
 	Tolerance float64
 
 	// ToleranceOn chooses the quantities. The default is the lifetime and the mean bin.
@@ -86,7 +87,8 @@ type Options struct {
 	RawSteps bool
 
 	// Memory caps the bytes of stored states, for each replica. It applies where
-	// bins are not whole states, and to splitting. The default is 16 MiB.
+	// bins are not whole states, and to splitting. The default is 16 MiB, or
+	// 128 MiB over 8 replicas.
 	Memory int64
 
 	// Samples is the number of states to return in [Result.Samples].

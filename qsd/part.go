@@ -16,6 +16,7 @@ type part struct {
 	Start    int64 // the step count at which the estimate's span begins
 	Totals   totals
 	Held     []float64 // the estimate of the distribution, by bin
+	Late     []float64 // the part of Held that is from the last epoch, if there are few bins
 	Mass     float64   // the sum of Held
 	Segments []segment
 
@@ -24,6 +25,7 @@ type part struct {
 	Escaped    bool
 	Underflow  bool // splitting met a weight too small to hold
 	Wiped      bool // splitting lost all its walkers at once
+	Scouts     tail
 	Survey     findings
 }
 
@@ -44,7 +46,7 @@ func (r *replica[S]) part() part {
 	span := l.span()
 	p := part{
 		Index: r.Index, Steps: l.Steps, Start: span[0].Start, Segments: slices.Clone(l.Segments),
-		Cramped: r.Cramped, Escaped: r.Escaped,
+		Cramped: r.Cramped, Escaped: r.Escaped, Scouts: r.Scouts,
 	}
 	if l.Steps == 0 {
 		return p
@@ -55,6 +57,12 @@ func (r *replica[S]) part() part {
 		addTo(p.Held[e.Held.First:], e.Held.Time)
 	}
 	p.Totals.add(l.Open.Totals)
+	if last := span[len(span)-1]; !r.opts.takesSchedule() && len(p.Held) <= spreadBins {
+		if last.Start == l.Steps && len(span) > 1 {
+			last = span[len(span)-2]
+		}
+		p.Late = append(make([]float64, last.Held.First), last.Held.Time...)
+	}
 	r.method.finish(&p)
 	if r.State == nil || p.Mass == 0 {
 		return p

@@ -61,6 +61,7 @@ type replicaState struct {
 	Measured  int64 // the step count at which a state was last measured
 	Cramped   bool  // Options.Memory is what limits the answer
 
+	Scouts  tail // what they last found
 	Escaped bool // it stopped at the last bin
 }
 

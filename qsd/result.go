@@ -25,13 +25,14 @@ const (
 // Result is an estimate of the QSD and of what follows from it.
 type Result[S any] struct {
 	// Distribution is the probability of each bin. Absorbing states stay in
-	// place, with zero. It is nil for a chain that has no bins.
+	// place, with zero. Unless the chain states its number of bins, it ends at
+	// the last that was visited. It is nil for a chain that has no bins.
 	Distribution []float64
 
 	// Entries is Distribution again, with errors.
 	Entries []Value
 
-	// MeanBin is the mean of Distribution.
+	// MeanBin is the mean of Distribution, or the zero Value if that is nil.
 	MeanBin Value
 
 	// AbsorptionRate is 1 − λ in discrete time and −λ in continuous time, where
@@ -58,7 +59,7 @@ type Result[S any] struct {
 
 	Stop        Stop
 	Steps       int64 // taken, over all replicas
-	Absorptions int64 // seen in the part of the run that the estimate uses
+	Absorptions int64 // that the estimate rests on; a lightly weighted tour counts for less
 	Replicas    int   // that the estimate uses
 	Method      Method
 	Continuous  bool   // time is continuous

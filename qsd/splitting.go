@@ -42,6 +42,7 @@ type ensembleState struct {
 	Shift    int     // a level is the coordinate shifted right by this much
 	Floor    float64 // levels with less weight share a single walker
 	Faint    bool    // in this epoch a level fell below smallestWeight
+	Idle     float64 // the chance of not stepping, which keeps the walkers of a rigid chain from all dying together
 	Wiped    int64   // the step count at which every walker last died at once
 }
 
@@ -71,7 +72,7 @@ func (e *ensemble[S]) advance(limit int64) bool {
 		e.observeMembers()
 		e.sweep()
 		if len(e.members) == 0 {
-			e.Wiped = l.Steps
+			e.Wiped, e.Idle = l.Steps, 0.5
 			e.seed()
 		}
 		e.resample()
@@ -91,13 +92,13 @@ func (e *ensemble[S]) sweep() {
 	// the survivors would keep a periodic chain in one phase, which is a bias.
 	back := 0.0
 	if e.Owed > 0 {
-		back, e.Owed = e.Owed/e.totalTime(), 0
+		back, e.Owed = e.Owed/e.totalTime()/(1-e.Idle), 0
 	}
 
 	living := e.members[:0]
 	for i := range e.members {
 		m := &e.members[i]
-		time := m.time()
+		time := m.time() * (1 - e.Idle)
 		if int(m.Bin) >= e.Reserved {
 			e.reserve(m.state, int(m.Bin))
 		}
@@ -108,7 +109,8 @@ func (e *ensemble[S]) sweep() {
 			open.Totals.Risk += time * e.hazard(m.state, m.Rate)
 		}
 		share := back * time
-		if m.Weight += share; share <= 0x1p-53*m.Weight || r.Float64()*m.Weight >= share {
+		staying := share + e.Idle*m.Weight
+		if m.Weight += share; staying <= 0x1p-53*m.Weight || r.Float64()*m.Weight >= staying {
 			next, alive := c.Step(m.state, r)
 			if !alive {
 				e.Owed += m.Weight

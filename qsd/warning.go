@@ -27,7 +27,7 @@ const (
 	StoreTooSmall       Code = "store-too-small"       // Options.Memory holds too few states
 	ReplicasDisagree    Code = "replicas-disagree"     // they have settled on different answers
 	FewAbsorptions      Code = "few-absorptions"       // the lifetime is rough, or only a bound
-	NoQSD               Code = "no-qsd"                // the chain drifts off to infinity, or dies at once
+	NoQSD               Code = "no-qsd"                // the chain drifts off to infinity, or lives a bounded time
 	UnvisitedStates     Code = "unvisited-states"      // states that were not reached would change the answer
 	OutsideCLT          Code = "outside-clt"           // vanilla converges too slowly for its error bars
 	UnfinishedTour      Code = "unfinished-tour"       // the budget ended a tour that was much of the run

@@ -66,6 +66,42 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+// stages is a disease whose first stage is its slowest. Nothing re-enters that
+// stage, yet the QSD keeps it, and the rate is its own: 0.7.
+type stages struct{ last int }
+
+func (stages) Start(*chain.Rand) int                   { return 0 }
+func (c stages) Step(s int, _ *chain.Rand) (int, bool) { return s + 1, s < c.last }
+func (stages) Bin(s int) int                           { return s }
+func (stages) Rate(s int) float64                      { return min(0.7+float64(s), 1) }
+
+func TestStoreKeepsASlowFirstStageOrSaysThatItLostIt(t *testing.T) {
+	t.Parallel()
+	near(t, "two stages: the rate", estimate(t, stages{1}, qsd.Options{Steps: 1e6}).AbsorptionRate, 0.7, 0.01)
+
+	// Here the first stage holds 1e-10 of the QSD, too little for any store.
+	for seed := range uint64(4) {
+		if r := estimate(t, stages{19}, qsd.Options{Seed: seed, Steps: 1e6}); r.AbsorptionRate.Lo > 0.7 && len(r.Warnings) == 0 {
+			t.Errorf("twenty stages: the rate is %+v, with no warning", r.AbsorptionRate)
+		}
+	}
+}
+
+func TestSplittingBreaksTheLockstepOfRigidStages(t *testing.T) {
+	near(t, "the rate", estimate(t, stages{1}, qsd.Options{Steps: 1e6, Method: qsd.Splitting}).AbsorptionRate, 0.7, 0.01)
+}
+
+// The way into a lasting state is a rare tour, which spread restarts weigh lightly.
+func TestEndlessTourRegainsItsWeight(t *testing.T) {
+	c := calibration.Plain(truth.Must(chain.BirthDeath(200,
+		func(k int) float64 { return 2 * float64(k) * min(0.15+float64(k)/25, 1) * (1 - float64(k)/200) },
+		func(k int) float64 { return float64(k) })), 1)
+	high := estimate(t, calibration.Plain(c, 100), qsd.Options{Steps: 4e6})
+	if low := estimate(t, c, qsd.Options{Steps: 4e6}); low.Absorptions > 0 || low.Lifetime.Lo < high.Lifetime.Lo*0.9 {
+		t.Errorf("from a low start the lifetime is %+v after %d absorptions, and from a high one %+v", low.Lifetime, low.Absorptions, high.Lifetime)
+	}
+}
+
 func TestNoWarningWhereAllIsWell(t *testing.T) {
 	t.Parallel()
 	for name, r := range map[string]*qsd.Result[int]{

@@ -106,6 +106,7 @@ func ring(n int, lambda float64) Case {
 func Cases() []Case {
 	loopy := newCase("loopy-0.98", truth.Must(chain.Loopy(0.98)), Exact{0.98, 1.5, []float64{0, 0.5, 0.5}})
 	stages := Exact{0.5, 0.75, []float64{0.5, 0.3125, 0.125, 0.0625}}
+	slowFirst := course(0.7, 1, 1, 1)
 	kite := truth.Must(contact.FromEdges(10, truth.Kite(), false))
 	queue, complete := ladder("queue-100-1.25").doeblinized(0.05), ladder("complete-100-1.5").doeblinized(0.5)
 	return []Case{
@@ -120,10 +121,12 @@ func Cases() []Case {
 		matrix("random periodic", Random(3, false, 30, 2, 3, 0.5)),
 		plainMatrix("random sparse", Random(4, false, 50, 2, 1, 0.9), 0),
 		matrix("stiff", stiff()), plainMatrix("stiff", stiff(), 1),
-		matrix("wells 1e-4", wells(1e-4, 0.011, 0.01)), plainMatrix("wells 1e-4", wells(1e-4, 0.011, 0.01), 0),
-		matrix("wells 1e-6", wells(1e-6, 0.02, 0.01)).hard(),
-		matrix("wells 1e-9", wells(1e-9, 0.02, 0.01)).hard(),
+		matrix("wells 1e-4", wells(1e-4, 0.011, 0.01, false)), plainMatrix("wells 1e-4, mixed", wells(1e-4, 0.011, 0.01, true), 0),
+		matrix("wells 1e-6", wells(1e-6, 0.02, 0.01, false)).hard(),
+		matrix("wells 1e-9", wells(1e-9, 0.02, 0.01, false)).hard(),
 		newCase("stages", Stages(), stages), newCase("stages, plain", Plain(Stages(), 0), stages),
+		newCase("slow first stage, stored", stored{Plain(slowFirst, 0).(plainTimed)}, solved(slowFirst)),
+		plainMatrix("equal stages", course(1, 1), 0).hard(), plainMatrix("Allee", allee(), 1),
 
 		ring(12, 3.297848), ring(20, 3.297848), ring(16, 2), ring(16, 8),
 		onGraph("lattice-4x4-1.65", truth.Must(contact.Lattice(4, 4)), 1.65), onGraph("contact-kite-2", kite, 2),

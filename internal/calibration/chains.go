@@ -55,8 +55,9 @@ func stiff() chain.Chain[int] {
 }
 
 // wells returns two groups of five states. Each mixes at once, and they trade
-// with the given probability. The chain starts in the first.
-func wells(crossing, firstLoss, secondLoss float64) chain.Chain[int] {
+// with the given probability. The chain starts in the first. If they are mixed,
+// their numbers are such that both groups have about the same mean.
+func wells(crossing, firstLoss, secondLoss float64, mixed bool) chain.Chain[int] {
 	const size = 5
 	var entries []chain.Entry
 	for i := range 2 * size {
@@ -66,6 +67,12 @@ func wells(crossing, firstLoss, secondLoss float64) chain.Chain[int] {
 			entries = append(entries, chain.Entry{From: i, To: home + j, Weight: (1 - loss - crossing) / size})
 		}
 		entries = append(entries, chain.Entry{From: i, To: (i + size) % (2 * size), Weight: crossing})
+	}
+	if mixed {
+		number := []int{0, 3, 5, 7, 8, 1, 2, 4, 6, 9}
+		for k, e := range entries {
+			entries[k].From, entries[k].To = number[e.From], number[e.To]
+		}
 	}
 	return truth.Must(chain.FromEntries(chain.Substochastic, 2*size, entries))
 }
@@ -80,6 +87,28 @@ func Stages() chain.Chain[int] {
 		{From: 3, To: 2, Weight: 0.1}, {From: 3, To: 3, Weight: 0.3},
 	}))
 }
+
+// course returns a disease that passes through stages, left at the given rates.
+func course(rates ...float64) chain.Chain[int] {
+	var entries []chain.Entry
+	for i, rate := range rates {
+		entries = append(entries, chain.Entry{From: i, To: i + 1, Weight: rate})
+	}
+	return truth.Must(chain.FromEntries(chain.Generator, len(rates)+1, entries))
+}
+
+// allee returns a population that shrinks while it is small, and lives long once it is not.
+func allee() chain.Chain[int] {
+	return truth.Must(chain.BirthDeath(120,
+		func(k int) float64 { return 3 * float64(k*k) / float64(k+8) * (1 - float64(k)/120) },
+		func(k int) float64 { return float64(k) }))
+}
+
+// stored is a continuous-time chain that does not say that its bins are whole
+// states, so that restarts come from a store.
+type stored struct{ plainTimed }
+
+func (stored) Bin(s int) int { return s }
 
 // Plain hides all of c but Start, Step and Rate, and starts it in the given
 // state. It is what a user's own chain looks like.

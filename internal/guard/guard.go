@@ -65,7 +65,8 @@ func RateError[S any](s S, rate float64) error {
 // BinError is the error for a bin outside 0 to chain.MaxBin.
 func BinError[S any](s S, bin int) error {
 	return &chain.MethodError{Method: "Bin", Problem: fmt.Sprintf(
-		"state %s has bin %d, outside 0 to %d; give the chain a Bin method that stays in that range",
+		"state %s has bin %d, outside 0 to %d; give the chain a Bin method that stays in that range, "+
+			"and check that it does not grow without bound, for then it has no QSD",
 		Show(s), bin, chain.MaxBin)}
 }
 
