@@ -54,6 +54,19 @@ func (t *userTable) Step(k int, r *chain.Rand) (int, bool) {
 	return k - 1, k > 1
 }
 
+// bareLoop only calls Step, and stays where it was when that is absorbed.
+func bareLoop(c chain.Chain[int], steps int, visit func(s int)) {
+	r := chain.NewRand(0, 0)
+	for s := c.Start(r); steps > 0; steps-- {
+		if visit != nil {
+			visit(s)
+		}
+		if next, alive := c.Step(s, r); alive {
+			s = next
+		}
+	}
+}
+
 func seconds(work func()) float64 {
 	began := time.Now()
 	work()
@@ -73,14 +86,16 @@ func BenchmarkAgainstC(b *testing.B) {
 		"plain with tables": newUserTable(userContact{100, 1.5}), "plain with formulas": userContact{100, 1.5},
 	} {
 		b.Run(name, func(b *testing.B) {
-			var ratios, times []float64
+			var ratios, times, floors []float64
 			for b.Loop() {
 				base := truth.Must(program.Run("complete", "100", "1.5", "1e8"))
 				ns := 10 * seconds(func() { estimate(b, c, qsd.Options{Steps: 1e8, Workers: 1}) })
-				ratios, times = append(ratios, ns/base), append(times, ns)
+				floor := 10 * seconds(func() { bareLoop(c, 1e8, nil) })
+				ratios, times, floors = append(ratios, ns/base), append(times, ns), append(floors, floor/base)
 			}
 			b.ReportMetric(median(times), "ns/step")
 			b.ReportMetric(median(ratios), "x-baseline")
+			b.ReportMetric(median(floors), "x-baseline-of-Step-alone")
 		})
 	}
 }
@@ -116,18 +131,11 @@ func liveBytes() float64 {
 // Steps jump at random, so at a million states nearly every one misses the
 // cache. The bare loop, which only steps and counts, shows how much that is.
 func BenchmarkStates(b *testing.B) {
-	const steps = 4e7
-	for n := 1000; n <= 1e6; n *= 10 {
+	const steps = 2e7
+	for _, n := range []int{1e3, 1e4, 1e5, 1e6} {
 		c := calibration.Random(1, true, n, 3, 1, 0.05)
-		bare := seconds(func() {
-			r, visits := chain.NewRand(0, 0), make([]float64, n)
-			for s, i := 0, 0; i < steps/4; i++ {
-				visits[s]++
-				if next, alive := c.Step(s, r); alive {
-					s = next
-				}
-			}
-		}) * 4
+		visits := make([]float64, n)
+		bare := 4 * seconds(func() { bareLoop(c, steps/4, func(s int) { visits[s]++ }) })
 		for _, method := range methods {
 			b.Run(fmt.Sprint(method, "/", n), func(b *testing.B) {
 				var took, held float64

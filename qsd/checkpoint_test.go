@@ -63,6 +63,11 @@ func resumes[S any](t *testing.T, c chain.Chain[S], opts qsd.Options, obs ...qsd
 	}
 }
 
+func linearBirthDeath(birth float64) chain.Chain[[]int] {
+	return truth.Must(reaction.New(reaction.Network{Start: []int{5}, Reactions: []reaction.Reaction{
+		{In: []int{0}, Out: []int{0, 0}, Rate: birth}, {In: []int{0}, Rate: 1}}}))
+}
+
 func activeCount(s *contact.State) float64 { return float64(s.Count()) }
 
 func TestResumingKeepsTheBits(t *testing.T) {
@@ -72,8 +77,6 @@ func TestResumingKeepsTheBits(t *testing.T) {
 		{Name: "nodes", Vector: (*contact.State).Activity, Len: 10, Every: 1000},
 	}
 	kite := truth.Must(contact.SIS(truth.Must(contact.FromEdges(10, truth.Kite(), false)), 1.5))
-	decay := truth.Must(reaction.New(reaction.Network{Start: []int{5}, Reactions: []reaction.Reaction{
-		{In: []int{0}, Out: []int{0, 0}, Rate: 0.8}, {In: []int{0}, Rate: 1}}}))
 	for _, method := range methods {
 		t.Run(string(method), func(t *testing.T) {
 			opts := qsd.Options{Seed: 3, Steps: 400_000, Method: method}
@@ -83,7 +86,7 @@ func TestResumingKeepsTheBits(t *testing.T) {
 			opts.Steps = 60_000
 			resumes(t, calibration.Plain(truth.BirthDeath("complete-100-0.5"), 1), opts)
 			resumes(t, sites{6, 2}, opts)
-			resumes(t, decay, opts)
+			resumes(t, linearBirthDeath(0.8), opts)
 			resumes(t, truth.Must(diffusion.New(diffusion.Process{Lo: 0, Hi: 1})), opts)
 		})
 	}
@@ -186,7 +189,7 @@ func TestStateThatCannotBeSavedIsFoundAtOnce(t *testing.T) {
 
 var record1 = flag.Bool("record-files", false, "write any stored file that testdata/v1 lacks")
 
-// reopens finishes a run from a stored checkpoint, made a third of the way in.
+// reopens extends a run from a stored checkpoint, to three times its budget.
 // A later release need not end with the same bits, but must carry on from it.
 func reopens[S any](t *testing.T, name string, c chain.Chain[S], opts qsd.Options, want truth.Case, obs ...qsd.Observable[S]) {
 	stored := filepath.Join("testdata", "v1", fmt.Sprint(name, "-", opts.Method, ".checkpoint"))
@@ -222,5 +225,12 @@ func TestVersion1CheckpointsOpen(t *testing.T) {
 		reopens(t, "ring", ring(12, 3.297848), qsd.Options{Method: method}, onRing, count)
 	}
 	reopens(t, "lanes", ring(12, 3.297848), qsd.Options{Method: qsd.Auto, Lanes: true}, onRing)
-	reopens(t, "custom", sites{12, 3.297848}, qsd.Options{Method: qsd.Auto}, onRing)
+
+	// These are known by their fields and a seeded path, which must therefore stay as they are.
+	auto, subcritical := qsd.Options{Method: qsd.Auto}, truth.Case{Mean: 1 / (1 - 0.3)}
+	reopens(t, "diffusion", truth.Must(diffusion.New(diffusion.Process{Lo: 0, Hi: 1})), auto, truth.Case{Mean: 49.5})
+	reopens(t, "reaction", linearBirthDeath(0.3), auto, subcritical)
+	reopens(t, "unbounded", truth.Must(chain.BirthDeath(chain.Unbounded,
+		func(k int) float64 { return 0.3 * float64(k) }, func(k int) float64 { return float64(k) })), auto, subcritical)
+	reopens(t, "custom", sites{12, 3.297848}, auto, onRing)
 }
