@@ -188,7 +188,12 @@ func (d diagnosis) disagreement() Warning {
 		return warn(ReplicasDisagree, "A share of %.2g of the estimate is in bins that half the replicas or more never saw. %s", share, advice)
 	}
 	// After many tours, only a region that keeps restarting itself can vary so much.
-	if share := d.erratic(); d.restarts() >= fewAbsorptions*len(d.parts) && share > max(0.003, d.byChance(4)) {
+	// However small it is, it matters if it hardly fades, as when two rates are equal.
+	least := d.byChance(4)
+	if d.relax.persistence < 0.97 {
+		least = max(least, 0.003)
+	}
+	if share := d.erratic(); d.restarts() >= fewAbsorptions*len(d.parts) && share > least {
 		return warn(ReplicasDisagree, "A share of %.2g of the estimate is in bins whose probability differs by half or more "+
 			"from one replica to the next. %s", share, advice)
 	}
