@@ -50,7 +50,7 @@ func TestClosedForms(t *testing.T) {
 	for _, c := range solved {
 		t.Run(c.name, func(t *testing.T) {
 			c.p.Bins = 4
-			got := truth.Must(qsd.Estimate(truth.Must(diffusion.New(c.p)), qsd.Options{Seed: 1, Steps: 8e6}))
+			got := truth.Must(qsd.Estimate(truth.Must(diffusion.New(c.p)), qsd.Options{Seed: 1, Steps: 3e7}))
 			wantNear(t, "the rate", got.AbsorptionRate, c.rate)
 			edge := func(k int) float64 { return c.cdf(c.p.Lo + (c.p.Hi-c.p.Lo)*float64(k)/4) }
 			for k := range 4 {
