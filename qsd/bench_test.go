@@ -142,11 +142,14 @@ func BenchmarkStates(b *testing.B) {
 				for b.Loop() {
 					before, measuring := liveBytes(), 0.0
 					opts := qsd.Options{Steps: steps, Method: method, Replicas: 1, Progress: func(done, budget int64) {
-						if done > budget*99/100 {
-							measuring += seconds(func() { held = liveBytes() - before })
+						if done > budget*3/4 {
+							measuring += seconds(func() { held = max(held, liveBytes()-before) })
 						}
 					}}
 					took = seconds(func() { estimate(b, c, opts) }) - measuring
+				}
+				if held == 0 {
+					b.Fatal("the memory was not measured")
 				}
 				b.ReportMetric(took*1e9/steps, "ns/step")
 				b.ReportMetric(took/bare, "x-bare")
