@@ -9,8 +9,9 @@ import (
 const fewAbsorptions = 30
 
 // combine pools the replicas' parts, which are in the order of their indexes.
-// It returns nil if none has done any work.
-func combine[S any](d design, parts []part) *Result[S] {
+// It returns nil if none has done any work. A sequential run is one that may
+// stop because its intervals are narrow.
+func combine[S any](d design, parts []part, sequential bool) *Result[S] {
 	r := &Result[S]{
 		Stop: StopBudget, Method: d.Method, Continuous: d.Continuous, Label: d.Label, Notes: slices.Clone(d.Notes),
 		design: d,
@@ -35,6 +36,10 @@ func combine[S any](d design, parts []part) *Result[S] {
 	}
 
 	c := pool{d, r.parts, student(r.Replicas)}
+	if sequential {
+		// The fewer the replicas, the likelier that it stops on a spread that is small by chance.
+		c.t *= 1 + 1/float64(r.Replicas-1)
+	}
 	if c.Method != Splitting {
 		// Tours that weigh little count for little.
 		r.Absorptions = min(r.Absorptions, int64(math.Round(c.total(func(p *part) float64 { return p.Totals.Deaths }))))

@@ -149,7 +149,7 @@ func (r *run[S]) result() *Result[S] {
 			r.samples[i] = r.replicas[i].samples(r.parts[i])
 		})
 	}))
-	result := combine[S](r.design, r.parts)
+	result := combine[S](r.design, r.parts, r.opts.Tolerance > 0)
 	for i := 0; result != nil && i < len(r.samples); i++ {
 		result.Samples = append(result.Samples, r.samples[i]...)
 	}

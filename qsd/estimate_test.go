@@ -162,6 +162,17 @@ func TestCancelingGivesTheEstimateSoFar(t *testing.T) {
 	}
 }
 
+// Stopping favours small spreads, and Student's factor alone then covers as little as 90%.
+func TestToleranceWidensTheIntervals(t *testing.T) {
+	const student = 2.3646 // for 8 replicas
+	for tolerance, want := range map[float64]float64{0: student, 0.5: student * 8 / 7} {
+		v := estimate(t, truth.BirthDeath("complete-100-3"), qsd.Options{Tolerance: tolerance, ToleranceOn: qsd.OfMeanBin, Steps: 4e6}).MeanBin
+		if got := (v.Hi - v.Lo) / 2 / v.StdErr; math.Abs(got-want) > 0.01 {
+			t.Errorf("tolerance %v: the interval is ±%.3f standard errors, want %.3f", tolerance, got, want)
+		}
+	}
+}
+
 func TestToleranceStopsWhenItIsReached(t *testing.T) {
 	t.Parallel()
 	r := estimate(t, truth.BirthDeath("complete-100-1"), qsd.Options{Tolerance: 0.02})

@@ -109,7 +109,7 @@ func Merge[S any](files []string, opts MergeOptions) (*Result[S], error) {
 			parts, samples = append(parts, p.Part), append(samples, p.Samples...)
 		}
 
-		if result = combine[S](shards[0].Design, parts); result == nil {
+		if result = combine[S](shards[0].Design, parts, false); result == nil {
 			fail(badFile(files[0], "the shards hold no estimate"))
 		}
 		if missing != nil {
