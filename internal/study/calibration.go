@@ -58,7 +58,7 @@ func calibrate(s settings) error {
 }
 
 func tolerance(s settings) error {
-	seeds := cmp.Or(s.seeds, 200)
+	seeds := cmp.Or(s.seeds, 500)
 	tolerances := map[string]float64{
 		"complete-100-0.5": 0.005, "complete-100-1": 0.02, "complete-100-1.5, plain": 0.3, "random generator": 0.003,
 		"stiff": 0.05, "ring-12-3.297848": 0.04, "complete-100-1.5, splitting": 0.2,
