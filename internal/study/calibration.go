@@ -46,6 +46,9 @@ func calibrate(s settings) error {
 		row(cells...)
 	}
 
+	if len(pooled) == 0 {
+		return nil
+	}
 	fmt.Println()
 	header("Default budget, chains not hard", "Runs", "Intervals that hold, %", "Runs that warn, %", "Entries that hold, %")
 	for i, name := range []string{"The default method", "The other methods"} {
