@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -127,6 +128,45 @@ func BenchmarkProduct(b *testing.B) {
 			b.ReportMetric(worst/1e-15, "entry-error/1e-15")
 		})
 	}
+}
+
+// hypercube is a product of n walks on two states, as the bits of an int.
+// It lists its transitions, and so stores no matrix.
+type hypercube struct {
+	listed[int]
+	n    int
+	each walk
+}
+
+func (hypercube) Start(*chain.Rand) int { return 0 }
+func (c hypercube) Rate(int) float64    { return float64(c.n) * (c.each.up + c.each.down) }
+
+func (c hypercube) Absorption(s int) float64 {
+	on := bits.OnesCount(uint(s))
+	return float64(on)*c.each.up + float64(c.n-on)*c.each.down
+}
+
+func (c hypercube) Transitions(s int, visit func(next int, weight float64)) {
+	for i := range c.n {
+		visit(s^1<<i, [2]float64{c.each.up, c.each.down}[s>>i&1])
+	}
+}
+
+// Twenty walks make a million states and 21 million transitions.
+func BenchmarkHypercube20(b *testing.B) {
+	c := hypercube{n: 20, each: walk{2, 0.5, 1}}
+	var s *reference.Solution[int]
+	for b.Loop() {
+		s = solve(b, c)
+	}
+	own, worst := c.each.law(), 0.0
+	for i := range 1 << c.n {
+		on := bits.OnesCount(uint(i))
+		p := math.Pow(own[1], float64(on)) * math.Pow(own[0], float64(c.n-on))
+		worst = max(worst, math.Abs(s.Distribution[i]/p-1))
+	}
+	b.ReportMetric(math.Abs(s.AbsorptionRate/(float64(c.n)*c.each.rate())-1)/1e-15, "rate-error/1e-15")
+	b.ReportMetric(worst/1e-15, "entry-error/1e-15")
 }
 
 // A cycle has period n, and a QSD that is a product along the way. Half of this
