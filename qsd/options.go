@@ -87,8 +87,8 @@ type Options struct {
 	RawSteps bool
 
 	// Memory caps the bytes of stored states, for each replica. It applies where
-	// bins are not whole states, and to splitting. The default is 16 MiB, or
-	// 128 MiB over 8 replicas.
+	// bins are not whole states, and to splitting. The default is 16 MiB. What a
+	// replica keeps for each bin is not counted.
 	Memory int64
 
 	// Samples is the number of states to return in [Result.Samples].

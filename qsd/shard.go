@@ -74,8 +74,8 @@ type MergeOptions struct {
 
 // MissingError reports the shards that a merge was not given.
 type MissingError struct {
-	Missing []int
-	Count   int
+	Missing []int // the Index of each
+	Count   int   // of the shards in the whole run
 }
 
 func (e *MissingError) Error() string {
