@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/average"
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 )

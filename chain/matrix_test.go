@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 )

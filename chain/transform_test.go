@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
 // timed has rates 4 and 2, in states 1 and 2.

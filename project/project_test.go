@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"github.com/quasistat/quasistat/project"
 	"pgregory.net/rapid"
 )

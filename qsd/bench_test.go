@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/baseline"
-	"github.com/quasistat/quasistat/internal/calibration"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/baseline"
+	"github.com/quasistat/quasistat/internal/testkit/chains"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 )
 
@@ -133,7 +133,7 @@ func liveBytes() float64 {
 func BenchmarkStates(b *testing.B) {
 	const steps = 2e7
 	for _, n := range []int{1e3, 1e4, 1e5, 1e6} {
-		c := calibration.Random(1, true, n, 3, 1, 0.05)
+		c := chains.Random(1, true, n, 3, 1, 0.05)
 		visits := make([]float64, n)
 		bare := 4 * seconds(func() { bareLoop(c, steps/4, func(s int) { visits[s]++ }) })
 		for _, method := range methods {

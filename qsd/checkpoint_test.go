@@ -17,8 +17,8 @@ import (
 	"github.com/quasistat/quasistat/chain/contact"
 	"github.com/quasistat/quasistat/chain/diffusion"
 	"github.com/quasistat/quasistat/chain/reaction"
-	"github.com/quasistat/quasistat/internal/calibration"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/chains"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 )
 
@@ -84,7 +84,7 @@ func TestResumingKeepsTheBits(t *testing.T) {
 			resumes(t, ring(10, 3), opts, watch...)
 			resumes(t, kite, opts)
 			opts.Steps = 60_000
-			resumes(t, calibration.Plain(truth.BirthDeath("complete-100-0.5"), 1), opts)
+			resumes(t, chains.Plain(truth.BirthDeath("complete-100-0.5"), 1), opts)
 			resumes(t, sites{6, 2}, opts)
 			resumes(t, linearBirthDeath(0.8), opts)
 			resumes(t, truth.Must(diffusion.New(diffusion.Process{Lo: 0, Hi: 1})), opts)
@@ -99,7 +99,7 @@ func TestFinishedRunCanBeExtended(t *testing.T) {
 	want := truth.Get("complete-100-1")
 	for _, method := range methods {
 		var steps atomic.Int64
-		c := calibration.Plain(truth.BirthDeath("complete-100-1"), 1)
+		c := chains.Plain(truth.BirthDeath("complete-100-1"), 1)
 		counted := timed{funcs{1, func(s int, r *chain.Rand) (int, bool) { steps.Add(1); return c.Step(s, r) }}, truth.Must(chain.Inspect(c)).Rate}
 		opts := qsd.Options{Steps: 1e6, Method: method, Workers: 1, Checkpoint: filepath.Join(t.TempDir(), "run")}
 		estimate(t, counted, opts)

@@ -11,9 +11,9 @@ import (
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/contact"
-	"github.com/quasistat/quasistat/internal/calibration"
-	"github.com/quasistat/quasistat/internal/proptest"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/chains"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 	"github.com/quasistat/quasistat/reference"
 	"gonum.org/v1/gonum/floats"
@@ -26,10 +26,10 @@ func TestEveryMethodFindsTheReference(t *testing.T) {
 		continuous, plain bool
 		period            int
 	}{{false, false, 1}, {false, true, 2}, {false, false, 3}, {true, false, 1}, {true, true, 2}} {
-		c := calibration.Random(uint64(i), shape.continuous, 12, 4, shape.period, 0.1)
+		c := chains.Random(uint64(i), shape.continuous, 12, 4, shape.period, 0.1)
 		want := truth.Must(reference.Solve(c, reference.Options{}))
 		if shape.plain {
-			c = calibration.Plain(c, 0)
+			c = chains.Plain(c, 0)
 		}
 		for _, method := range methods {
 			t.Run(fmt.Sprintf("%+v/%s", shape, method), func(t *testing.T) {
@@ -82,9 +82,9 @@ func TestNoAbsorptionGivesABoundWithinTheBudget(t *testing.T) {
 func TestDoeblinReportsTheChainAsGiven(t *testing.T) {
 	t.Parallel()
 	for _, continuous := range []bool{false, true} {
-		listed := calibration.Random(7, continuous, 9, 4, 1, 0.3)
+		listed := chains.Random(7, continuous, 9, 4, 1, 0.3)
 		want := truth.Must(reference.Solve(listed, reference.Options{}))
-		for _, c := range []chain.Chain[int]{listed, calibration.Plain(listed, 0)} {
+		for _, c := range []chain.Chain[int]{listed, chains.Plain(listed, 0)} {
 			for _, method := range []qsd.Method{qsd.Auto, qsd.Polyak} {
 				r := estimate(t, c, qsd.Options{Steps: 1e6, Method: method, Doeblin: 0.2})
 				near(t, fmt.Sprint(method, " on ", continuous, ": the rate"), r.AbsorptionRate, want.AbsorptionRate, 0.02)
@@ -122,10 +122,10 @@ func TestAnySmallRunIsSound(t *testing.T) {
 			Method:   rapid.SampledFrom(methods).Draw(rt, "method"),
 			Doeblin:  rapid.SampledFrom([]float64{0, 0, 0.5}).Draw(rt, "doeblin"),
 		}
-		c := calibration.Random(opts.Seed, rapid.Bool().Draw(rt, "continuous"), rapid.IntRange(2, 30).Draw(rt, "states"),
+		c := chains.Random(opts.Seed, rapid.Bool().Draw(rt, "continuous"), rapid.IntRange(2, 30).Draw(rt, "states"),
 			2, rapid.IntRange(1, 2).Draw(rt, "period"), rapid.Float64Range(1e-4, 0.99).Draw(rt, "leak"))
 		if rapid.Bool().Draw(rt, "plain") {
-			c = calibration.Plain(c, 0)
+			c = chains.Plain(c, 0)
 		}
 		listed, stored := estimate(t, c, opts), estimate(t, sites{5, 2}, opts)
 		sound(t, listed)
@@ -202,8 +202,8 @@ func TestReducibleChainGivesTheLimitFromItsStart(t *testing.T) {
 	for start, want := range [][]float64{{0.5, 0.3125, 0.125, 0.0625}, {0, 1. / 3, 1. / 3, 1. / 3}} {
 		weights := make([]float64, 4)
 		weights[start] = 1
-		listed := estimate(t, calibration.Stages(), qsd.Options{Steps: 4e6, Start: weights})
-		plain := estimate(t, calibration.Plain(calibration.Stages(), start), qsd.Options{Steps: 4e6})
+		listed := estimate(t, chains.Stages(), qsd.Options{Steps: 4e6, Start: weights})
+		plain := estimate(t, chains.Plain(chains.Stages(), start), qsd.Options{Steps: 4e6})
 		for _, r := range []*qsd.Result[int]{listed, plain} {
 			near(t, "the eigenvalue", r.Eigenvalue, 0.5-0.1*float64(start), 0.01)
 			for bin, p := range want {
@@ -327,7 +327,7 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	allocations := func(run func(steps int64)) float64 {
 		return testing.AllocsPerRun(1, func() { run(2_200_000) }) - testing.AllocsPerRun(1, func() { run(200_000) })
 	}
-	plain := calibration.Plain(truth.BirthDeath("complete-100-1"), 1)
+	plain := chains.Plain(truth.BirthDeath("complete-100-1"), 1)
 	for _, method := range methods {
 		for name, run := range map[string]func(int64){
 			"plain":  func(steps int64) { estimate(t, plain, qsd.Options{Steps: steps, Method: method, Replicas: 1}) },

@@ -8,7 +8,7 @@ import (
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/contact"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 )
 

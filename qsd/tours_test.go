@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/calibration"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/chains"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 	"github.com/quasistat/quasistat/sa"
 	"gonum.org/v1/gonum/floats"
@@ -25,7 +25,7 @@ type tour struct {
 
 // record runs one replica and returns its tours. The last is unfinished.
 func record(t *testing.T, continuous bool, opts qsd.Options) (*qsd.Result[int], []tour) {
-	m := truth.Must(chain.Inspect(calibration.Random(3, continuous, tourStates, 3, 1, 0.6)))
+	m := truth.Must(chain.Inspect(chains.Random(3, continuous, tourStates, 3, 1, 0.6)))
 	tours, steps := []tour{{make([]float64, tourStates), -1, 0}}, 0
 	recorder := funcs{step: func(s int, r *chain.Rand) (int, bool) {
 		steps++

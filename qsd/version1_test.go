@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/internal/testkit/fields"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
 func TestVersion1FieldsKeepTheirNamesAndTypes(t *testing.T) {

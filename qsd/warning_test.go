@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/calibration"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/chains"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 )
 
@@ -37,7 +37,7 @@ func TestWarnings(t *testing.T) {
 		opts  qsd.Options
 	}{
 		{"far start", qsd.StartNotForgotten, truth.BirthDeath("queue-100-1.25"), qsd.Options{Steps: 1e5, Doeblin: 0.05}},
-		{"long-lived tail", qsd.MemoryTooShort, calibration.Plain(queue, 1), qsd.Options{Steps: 1e6}},
+		{"long-lived tail", qsd.MemoryTooShort, chains.Plain(queue, 1), qsd.Options{Steps: 1e6}},
 		{"small store", qsd.StoreTooSmall, boxed{truth.Must(chain.Queue(0.5, 8))}, qsd.Options{Steps: 4e6, Memory: 256}},
 		{"two traps", qsd.ReplicasDisagree, split, qsd.Options{Steps: 1e5, Replicas: 16}},
 		{"long life", qsd.FewAbsorptions, truth.BirthDeath("complete-100-1.5"), qsd.Options{Steps: 1e6}},
@@ -93,10 +93,10 @@ func TestSplittingBreaksTheLockstepOfRigidStages(t *testing.T) {
 
 // The way into a lasting state is a rare tour, which spread restarts weigh lightly.
 func TestEndlessTourRegainsItsWeight(t *testing.T) {
-	c := calibration.Plain(truth.Must(chain.BirthDeath(200,
+	c := chains.Plain(truth.Must(chain.BirthDeath(200,
 		func(k int) float64 { return 2 * float64(k) * min(0.15+float64(k)/25, 1) * (1 - float64(k)/200) },
 		func(k int) float64 { return float64(k) })), 1)
-	high := estimate(t, calibration.Plain(c, 100), qsd.Options{Steps: 4e6})
+	high := estimate(t, chains.Plain(c, 100), qsd.Options{Steps: 4e6})
 	if low := estimate(t, c, qsd.Options{Steps: 4e6}); low.Absorptions > 0 || low.Lifetime.Lo < high.Lifetime.Lo*0.9 {
 		t.Errorf("from a low start the lifetime is %+v after %d absorptions, and from a high one %+v", low.Lifetime, low.Absorptions, high.Lifetime)
 	}
@@ -111,7 +111,7 @@ func TestNoWarningWhereAllIsWell(t *testing.T) {
 		"rare samples and events": estimate(t, boxed{truth.Must(chain.Queue(2, 8))}, qsd.Options{Steps: 4e6},
 			qsd.Observable[int]{Name: "length", Every: 50_000, Func: func(k int) float64 { return float64(k) }},
 			qsd.Observable[int]{Name: "short", Every: 2000, Func: func(k int) float64 { return float64(1 / k) }}),
-		"many states": estimate(t, calibration.Random(1, false, 50_000, 3, 1, 0.2), qsd.Options{Steps: 4e5}),
+		"many states": estimate(t, chains.Random(1, false, 50_000, 3, 1, 0.2), qsd.Options{Steps: 4e5}),
 	} {
 		if len(r.Warnings) > 0 {
 			t.Errorf("%s: %v", name, r.Warnings)

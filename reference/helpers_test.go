@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/reference"
 )
 

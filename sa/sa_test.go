@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/average"
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"github.com/quasistat/quasistat/project"
 	"github.com/quasistat/quasistat/sa"
 	"gonum.org/v1/gonum/floats"

@@ -10,7 +10,7 @@ import (
 	"unicode"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
 // law is a chain's moves between living states, with absorption in an added last

@@ -12,7 +12,7 @@ import (
 	"unicode"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"pgregory.net/rapid"
 )
 

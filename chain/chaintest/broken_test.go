@@ -12,7 +12,7 @@ import (
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/chaintest"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
 // fails breaks a correct chain, and checks that the error names the method and the fault.

@@ -12,8 +12,8 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/chainfile"
 	"github.com/quasistat/quasistat/chain/contact"
-	"github.com/quasistat/quasistat/internal/baseline"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/baseline"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 	"gonum.org/v1/gonum/stat"
 )

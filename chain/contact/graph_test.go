@@ -9,7 +9,7 @@ import (
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/contact"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"gonum.org/v1/gonum/graph"
 	"gonum.org/v1/gonum/graph/multi"
 	"gonum.org/v1/gonum/graph/simple"

@@ -9,8 +9,8 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/chaintest"
 	"github.com/quasistat/quasistat/chain/contact"
-	"github.com/quasistat/quasistat/internal/proptest"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/quasistat/quasistat/chain/contact"
 	"github.com/quasistat/quasistat/internal/deep"
 	"github.com/quasistat/quasistat/internal/guard"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
 func encode(s *contact.State) []byte { return truth.Must(s.MarshalBinary()) }

@@ -10,7 +10,7 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/chaintest"
 	"github.com/quasistat/quasistat/chain/reaction"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 	"github.com/quasistat/quasistat/reference"
 )

@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"github.com/quasistat/quasistat/internal/cli"
+	"github.com/quasistat/quasistat/cmd/qsd/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"pgregory.net/rapid"
 )
 

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/quasistat/quasistat/internal/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
 	"pgregory.net/rapid"
 )
 

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/proptest"
 	"github.com/quasistat/quasistat/internal/spectral"
-	"github.com/quasistat/quasistat/internal/truth"
+	"github.com/quasistat/quasistat/internal/testkit/proptest"
+	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/reference"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"

@@ -1,0 +1,126 @@
+// Package cli is the qsd command.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/quasistat/quasistat/cmd/qsd/internal/report"
+)
+
+// The exit statuses.
+const (
+	statusResult = iota
+	statusFailed
+	statusUsage
+	statusCutShort
+)
+
+// Main runs the command of this process, and returns its exit status.
+func Main() int {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, stopSignals()...)
+	go func() {
+		<-signals
+		cancel()
+		// Schedulers and timeout(1) send signals in bursts, which must not spoil
+		// the save. Only a person who presses Ctrl-C again gives up on it.
+		first := time.Now()
+		for s := range signals {
+			if s == os.Interrupt && time.Since(first) > time.Second {
+				os.Exit(statusCutShort)
+			}
+		}
+	}()
+	return Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+}
+
+// Run runs the command with the given arguments, and returns its exit status.
+// The end of ctx stands for a signal.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	c := &command{stdin: stdin, stdout: stdout, stderr: stderr}
+	err := c.parse(args)
+	if errors.Is(err, pflag.ErrHelp) {
+		_, err = io.WriteString(stdout, c.help())
+	} else if err == nil {
+		err = c.run(ctx)
+	}
+	if err == nil {
+		return statusResult
+	}
+	if err == errReported {
+		return statusCutShort
+	}
+	c.say("%s", explain(err))
+	if _, ok := errors.AsType[usageError](err); ok {
+		return statusUsage
+	}
+	if errors.Is(err, context.Canceled) {
+		return statusCutShort
+	}
+	return statusFailed
+}
+
+// command is one run of the program.
+type command struct {
+	settings
+	stdin          io.Reader
+	stdout, stderr io.Writer
+}
+
+func (c *command) run(ctx context.Context) error {
+	if c.verb == "paper" {
+		return c.runPaper(ctx)
+	}
+	if err := c.checkOutputs(); err != nil {
+		return err
+	}
+	if c.verb == "merge" {
+		return c.runMerge(ctx)
+	}
+	if c.deadline > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, c.deadline)
+		defer cancel()
+	}
+	build, err := await(ctx, c.load)
+	if err != nil {
+		return err
+	}
+	if c.swept != "" {
+		return c.runSweep(ctx, build)
+	}
+	return c.runOnce(ctx, build)
+}
+
+// say writes a line to standard error.
+func (c *command) say(format string, args ...any) {
+	fmt.Fprintln(c.stderr, "qsd:", report.Printable(fmt.Sprintf(format, args...)))
+}
+
+// await runs work that cannot be canceled, such as reading from a pipe, and
+// abandons it if ctx ends first.
+func await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var value, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}
