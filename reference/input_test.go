@@ -49,8 +49,8 @@ func TestFaultyChains(t *testing.T) {
 		"weight -0.5":             moveTo(0, -0.5),
 		"weight +Inf":             moveTo(0, math.Inf(1)),
 		"sum to 0.9, not 1":       moveTo(0, 0.4),
-		"has bin -1":              moveTo(-1, 0.5),
-		"has bin 99999999":        moveTo(99999999, 0.5),
+		"reached state -1":        moveTo(-1, 0.5),
+		"reached state 99999999":  moveTo(99999999, 0.5),
 		"panic":                   custom{exit: half},
 		"Transitions: an exact":   with(func(m *chain.Methods[int]) { m.Transitions = nil }),
 		"Absorption: an exact":    with(func(m *chain.Methods[int]) { m.Absorption = nil }),
@@ -193,6 +193,24 @@ func TestCancel(t *testing.T) {
 		}
 	}}
 	if _, err := reference.SolveContext(ctx, c, reference.Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// dividing moves from x to 0 or to x/x, which from 0 is NaN.
+type dividing struct{ listed[float64] }
+
+func (dividing) Start(*chain.Rand) float64  { return 1 }
+func (dividing) Absorption(float64) float64 { return 0.5 }
+
+func (dividing) Transitions(x float64, visit func(float64, float64)) {
+	visit(0, 0.25)
+	visit(math.Abs(x)/x, 0.25)
+}
+
+func TestStateThatIsNaN(t *testing.T) {
+	_, err := reference.Solve(dividing{}, reference.Options{})
+	if e, ok := errors.AsType[*chain.MethodError](err); !ok || !strings.Contains(e.Problem, "holds a NaN") {
 		t.Errorf("got %v", err)
 	}
 }

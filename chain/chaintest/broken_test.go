@@ -273,3 +273,29 @@ func TestBrokenLanes(t *testing.T) {
 	broken("another lambda", "than Step", func(l *ticker) { l.m = small(2.7) })
 	fails(t, "no Risk", "Lanes", "Risk", withLanes(func(*ticker) {}), func(m *ints) { m.State = nil })
 }
+
+// rooted takes the root of a number that sooner or later is negative.
+func rooted[S any](wrap func(float64) S, unwrap func(S) float64) chain.Methods[S] {
+	return chain.Methods[S]{
+		Chain: core[S]{
+			func(*chain.Rand) S { return wrap(4) },
+			func(s S, r *chain.Rand) (S, bool) {
+				x := math.Sqrt(unwrap(s) + 2*r.Float64() - 1)
+				return wrap(x), !(x > 5)
+			},
+		},
+		Copy: func(_, src S) S { return wrap(unwrap(src)) },
+	}
+}
+
+func failsOnNaN[S any](t *testing.T, name string, wrap func(float64) S, unwrap func(S) float64) {
+	fails(t, name, "", "holds a NaN", rooted(wrap, unwrap), func(*chain.Methods[S]) {})
+}
+
+func TestStateBecomesNaN(t *testing.T) {
+	type stock struct{ size [2]float64 }
+	same := func(x float64) float64 { return x }
+	failsOnNaN(t, "number", same, same)
+	failsOnNaN(t, "struct", func(x float64) stock { return stock{[2]float64{1, x}} }, func(s stock) float64 { return s.size[1] })
+	failsOnNaN(t, "large slice", func(x float64) []float64 { return append(make([]float64, 500), x) }, func(s []float64) float64 { return s[500] })
+}

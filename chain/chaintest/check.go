@@ -19,7 +19,7 @@ import (
 //   - the same seed gives the same path;
 //   - Start, State and Copy share nothing that Step changes, and a copy behaves
 //     like its original;
-//   - rates and bins are in range, and State inverts Bin;
+//   - no state holds a NaN, rates and bins are in range, and State inverts Bin;
 //   - Step is absorbed as often as Absorption says, and moves as Transitions says;
 //   - Run keeps its limits and its tally, and Run and Lanes move as Step does.
 //
@@ -98,6 +98,7 @@ type checker[S any] struct {
 	work, nextLook int // done in this stage, and when to look at the clock
 	deadline       time.Time
 	late           bool
+	nanCredit      int // work saved up for the next search for a NaN
 
 	spare S // storage that is no longer used
 	buf   []byte

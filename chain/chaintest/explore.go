@@ -9,6 +9,9 @@ import (
 
 // checkState checks the numbers that the chain gives for one living state.
 func (k *checker[S]) checkState(s S) error {
+	if err := k.checkNaN(s); err != nil {
+		return err
+	}
 	rate, bin := k.rate(s), k.bin(s)
 	if !guard.ValidRate(rate) {
 		return guard.RateError(s, rate)
@@ -23,6 +26,19 @@ func (k *checker[S]) checkState(s S) error {
 		return fault("ChainInfo", "Absorbing lists bin %d, but it holds the living state %s", bin, guard.Show(s))
 	}
 	return guard.Absorption(s, k.absorption(s), rate)
+}
+
+// nanWork is the work, for each state offered, that the search for a NaN may take.
+// Searching a large state costs far more than a step, and a NaN tends to stay.
+const nanWork = 16
+
+// checkNaN searches every small state for a NaN, and large ones now and then.
+func (k *checker[S]) checkNaN(s S) error {
+	if k.nanCredit += nanWork; k.nanCredit < k.cost {
+		return nil
+	}
+	k.nanCredit = 0
+	return guard.State(s)
 }
 
 // explore checks the states along a path, and picks the sample states: half by

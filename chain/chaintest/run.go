@@ -115,6 +115,9 @@ func (k *checker[S]) walk(s S, run runner[S], t *chain.Tally, identify bool) (f 
 		f[risk] = t.Risk
 	}
 	if alive {
+		if err := k.checkNaN(end); err != nil {
+			return f, err
+		}
 		k.describe(&f, s, end)
 		if identify {
 			f[identity] = float64(crc32.ChecksumIEEE(k.data(k.clone(end))) >> 8)

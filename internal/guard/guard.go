@@ -5,53 +5,10 @@ package guard
 import (
 	"fmt"
 	"math"
-	"runtime"
-	"strings"
+	"reflect"
 
 	"github.com/quasistat/quasistat/chain"
 )
-
-// Failure is a panic that [Recover] turns into Err.
-type Failure struct{ Err error }
-
-// Recover, when deferred, turns a panic into *err. A panic with one of package
-// chain's own errors is how a method without an error result reports bad input,
-// and gives that error.
-func Recover(err *error) {
-	switch p := recover().(type) {
-	case nil:
-	case Failure:
-		*err = p.Err
-	case *chain.ParamError:
-		*err = p
-	case *chain.MethodError:
-		*err = p
-	default:
-		method, place := origin()
-		*err = &chain.MethodError{Method: method, Problem: fmt.Sprintf("panic at %s: %v", place, p)}
-	}
-}
-
-// origin returns the method of a chain in which the current panic began, if
-// there is one, and the last line that ran outside the runtime and chain.Rand.
-func origin() (method, place string) {
-	pcs := make([]uintptr, 64)
-	frames := runtime.CallersFrames(pcs[:runtime.Callers(3, pcs)])
-	for more := true; more; {
-		var f runtime.Frame
-		f, more = frames.Next()
-		if place == "" && !strings.HasPrefix(f.Function, "runtime.") && !strings.HasPrefix(f.Function, "internal/runtime/") &&
-			!strings.Contains(f.Function, "/chain.(*Rand).") {
-			place = fmt.Sprintf("%s:%d", f.File, f.Line)
-		}
-		switch name := f.Function[strings.LastIndexByte(f.Function, '.')+1:]; name {
-		case "Start", "Step", "Rate", "Bin", "State", "Copy", "Absorption", "Transitions",
-			"Run", "Lanes", "Advance", "ChainInfo":
-			return name, place
-		}
-	}
-	return "", place
-}
 
 // ValidRate reports whether a Rate and its holding time are positive and finite.
 func ValidRate(rate float64) bool { return rate >= 0x1p-1000 && rate <= 0x1p1000 }
@@ -64,6 +21,17 @@ func RateError[S any](s S, rate float64) error {
 
 // BinError is the error for a bin outside 0 to chain.MaxBin.
 func BinError[S any](s S, bin int) error {
+	// An integer state is its own bin, so its chain may have no Bin method to blame.
+	if v := reflect.ValueOf(&s).Elem(); v.CanInt() && int(v.Int()) == bin || v.CanUint() && int(v.Uint()) == bin {
+		advice := "check that the chain does not grow without bound, for then it has no QSD"
+		if bin < 0 {
+			advice = "check that the chain is absorbed before it goes below 0"
+		}
+		return &chain.MethodError{Problem: fmt.Sprintf(
+			"it reached state %s; an integer state is its own bin (its place in the distribution), and bin %d is outside 0 to %d; "+
+				"%s, or, if such states are meant, map them into that range with a method Bin(s %v) int",
+			Show(s), bin, chain.MaxBin, advice, v.Type())}
+	}
 	return &chain.MethodError{Method: "Bin", Problem: fmt.Sprintf(
 		"state %s has bin %d, outside 0 to %d; give the chain a Bin method that stays in that range, "+
 			"and check that it does not grow without bound, for then it has no QSD",

@@ -206,6 +206,9 @@ func (l *lister[S]) index(s S) int32 {
 }
 
 func (l *lister[S]) store(s S) int32 {
+	if err := guard.State(s); err != nil {
+		panic(err)
+	}
 	var zero S
 	s = l.Copy(zero, s)
 	n := len(l.States)
