@@ -6,9 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -22,27 +19,6 @@ const (
 	statusUsage
 	statusCutShort
 )
-
-// Main runs the command of this process, and returns its exit status.
-func Main() int {
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, stopSignals()...)
-	go func() {
-		<-signals
-		cancel()
-		// Schedulers and timeout(1) send signals in bursts, which must not spoil
-		// the save. Only a person who presses Ctrl-C again gives up on it.
-		first := time.Now()
-		for s := range signals {
-			if s == os.Interrupt && time.Since(first) > time.Second {
-				os.Exit(statusCutShort)
-			}
-		}
-	}()
-	return Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
-}
 
 // Run runs the command with the given arguments, and returns its exit status.
 // The end of ctx stands for a signal.
@@ -60,7 +36,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	if err == errReported {
 		return statusCutShort
 	}
-	c.say("%s", explain(err))
+	c.say("%s", c.explain(err))
 	if _, ok := errors.AsType[usageError](err); ok {
 		return statusUsage
 	}
@@ -92,7 +68,7 @@ func (c *command) run(ctx context.Context) error {
 		ctx, cancel = context.WithTimeout(ctx, c.deadline)
 		defer cancel()
 	}
-	build, err := await(ctx, c.load)
+	build, err := await(ctx, func() (builder, error) { return c.model.load(c) })
 	if err != nil {
 		return err
 	}

@@ -37,12 +37,12 @@ func flagOf(option string) string {
 }
 
 // explain words an error in terms of the command line, and not of the Go API.
-func explain(err error) string {
+func (s *settings) explain(err error) string {
 	text := err.Error()
 	reword := func(cause error, better string) { text = strings.Replace(text, cause.Error(), better, 1) }
 	if e, ok := errors.AsType[*qsd.OptionError](err); ok {
 		flag := flagOf(e.Option)
-		if s, ok := errors.AsType[*sa.ScheduleError](e); ok && strings.Contains(s.Name, "exponent") {
+		if step, ok := errors.AsType[*sa.ScheduleError](e); ok && strings.Contains(step.Name, "exponent") {
 			flag = "--step-exponent"
 		}
 		reword(e, flag+": "+e.Problem)
@@ -52,7 +52,7 @@ func explain(err error) string {
 		renamed.Option = flagOf(e.Option)
 		reword(e, renamed.Error())
 	}
-	if e, ok := errors.AsType[*chain.ParamError](err); ok && isParameter(e.Name) {
+	if e, ok := errors.AsType[*chain.ParamError](err); ok && s.model.hasFlag(e.Name) && s.parameters()[e.Name].values != nil {
 		reword(e, "--"+e.Error())
 	}
 	if e, ok := errors.AsType[*qsd.MissingError](err); ok {

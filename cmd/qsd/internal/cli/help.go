@@ -15,12 +15,9 @@ Usage
   qsd paper [flags]              rerun the paper's three experiments
 
 MODEL
-  loopy         the paper's three-state chain
-  queue         an M/M/1 queue at its jump times, absorbed when empty
-  contact       infection at lambda x the share of active neighbours (default)
-  sis           infection at lambda x their number
-  matrix FILE   probabilities or rates: CSV, TSV, text or Matrix Market
+`
 
+const afterModels = `
   A graph G is complete:100, ring:1000, lattice:64x64 (periodic), or a file: an
   edge list or Matrix Market. A file may be gzipped; - is standard input.
   To sweep a parameter, give FROM:TO:STEP as its value.
@@ -45,6 +42,14 @@ Exit status: 0 a result, even with warnings; 1 bad input or a failed run;
 func (s *settings) help() string {
 	var b strings.Builder
 	b.WriteString(overview)
+	for _, m := range s.models {
+		name := m.name
+		if m.takesFile {
+			name += " FILE"
+		}
+		fmt.Fprintf(&b, "  %-13s %s\n", name, m.help)
+	}
+	b.WriteString(afterModels)
 	for _, section := range s.sections {
 		fmt.Fprintf(&b, "\n%s\n", section.title)
 		for _, f := range section.flags {

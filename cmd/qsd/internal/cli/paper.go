@@ -16,6 +16,20 @@ import (
 
 const mostSeeds = 100_000
 
+// paperFlags are the flags of qsd paper alone.
+type paperFlags struct {
+	seeds  int
+	format string
+}
+
+func (s *settings) paperSection() section {
+	s.seeds, s.format = 4, "png"
+	return section{"qsd paper (also --steps of each run, 1e7; --seed, --workers, --out, --json)", []flag{
+		option("seeds", into(&s.seeds, parseCount), "`N` runs to average (4)", verbs("paper")),
+		option("format", into(&s.format, choice[string](figure.Formats()...)), "`F` of the figures: png, svg or pdf (png)", verbs("paper")),
+	}}
+}
+
 // paperRun is the output of qsd paper.
 type paperRun struct {
 	Seed    uint64         `json:"seed"`

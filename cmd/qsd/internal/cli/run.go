@@ -1,12 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
-	"slices"
 
 	"github.com/quasistat/quasistat/cmd/qsd/internal/figure"
 	"github.com/quasistat/quasistat/cmd/qsd/internal/report"
@@ -23,16 +20,25 @@ func (c *command) build(ctx context.Context, build builder, i int) (solver, erro
 }
 
 // solve runs the solver that the verb names. progress is told the steps done and the budget.
-func (c *command) solve(ctx context.Context, s solver, progress func(done, budget int64)) (*report.Report, error) {
+func (c *command) solve(ctx context.Context, s solver, progress func(done, budget int64)) (r *report.Report, err error) {
 	if c.verb == "exact" {
-		return await(ctx, func() (*report.Report, error) { return s.exact(ctx) })
+		r, err = await(ctx, func() (*report.Report, error) { return s.exact(ctx) })
+	} else {
+		r, err = s.estimate(ctx, c.estimateOptions(progress))
 	}
+	if r != nil {
+		c.word(r)
+	}
+	return r, err
+}
+
+func (c *command) estimateOptions(progress func(done, budget int64)) qsd.Options {
 	opts := c.options
 	opts.Progress, opts.Shard.File = progress, c.out
 	if c.flags.Changed("step-exponent") || c.flags.Changed("step-scale") {
 		opts.Schedule = c.schedule
 	}
-	return s.estimate(ctx, opts)
+	return opts
 }
 
 func (c *command) runOnce(ctx context.Context, build builder) error {
@@ -81,6 +87,7 @@ func (c *command) runMerge(ctx context.Context) error {
 		return err
 	}
 	r := report.FromResult(result)
+	c.word(r)
 	if c.nodeCSV != "" && r.Nodes == nil {
 		return errors.New("--node-csv: the shards were not run with --per-node")
 	}
@@ -89,48 +96,4 @@ func (c *command) runMerge(ctx context.Context) error {
 
 func (c *command) emitReport(r *report.Report) error {
 	return emit(c, r, r.NodeCSV, func(format string) ([]byte, error) { return figure.Distribution(r, c.log, format) })
-}
-
-// runSweep solves the model for each value in turn. Whatever ends it early, the
-// rows that it has are shown.
-func (c *command) runSweep(ctx context.Context, build builder) error {
-	values := c.parameters()[c.swept].values
-	// A parameter's range is an interval, so a fault in it shows at an end.
-	if _, err := c.build(ctx, build, len(values)-1); err != nil {
-		return err
-	}
-	sweep := &report.Sweep{Parameter: c.swept}
-	bar := c.newProgress(ctx)
-	var failure error
-	for i, x := range values {
-		show := func(share float64) { bar.show((float64(i) + share) / float64(len(values))) }
-		show(0)
-		var r *report.Report
-		s, err := c.build(ctx, build, i)
-		if err == nil {
-			r, err = c.solve(ctx, s, func(done, budget int64) { show(float64(done) / float64(budget)) })
-		}
-		if err != nil {
-			failure = fmt.Errorf("at %s %s: %w", c.swept, report.Plain(x), err)
-			break
-		}
-		if !c.json {
-			r.Distribution, r.Entries = nil, slices.Clone(r.Entries[:1]) // only JSON shows them, and they may be large
-		}
-		sweep.Rows = append(sweep.Rows, report.Row{Value: x, Report: r})
-	}
-	bar.clear()
-	if len(sweep.Rows) == 0 {
-		return failure
-	}
-	err := emit(c, sweep, nil, func(format string) ([]byte, error) { return figure.Sweep(sweep, c.log, format) })
-	if ctx.Err() != nil && errors.Is(failure, ctx.Err()) {
-		c.say("the sweep was stopped after %d of its %d values", len(sweep.Rows), len(values))
-		if failure = nil; errors.Is(ctx.Err(), context.Canceled) {
-			failure = errReported
-		}
-	} else if qsd.Stop(sweep.Rows[len(sweep.Rows)-1].Stop) == qsd.StopCanceled {
-		failure = errReported
-	}
-	return cmp.Or(err, failure)
 }

@@ -19,7 +19,8 @@ type solver interface {
 	exact(ctx context.Context) (*report.Report, error)
 }
 
-type model[S any] struct {
+// chainSolver is the solver of a chain with states of type S.
+type chainSolver[S any] struct {
 	subject     report.Subject
 	chain       chain.Chain[S]
 	continuous  bool
@@ -29,16 +30,16 @@ type model[S any] struct {
 	activity    *qsd.Observable[S] // one of those, or nil
 }
 
-func newModel[S any](s report.Subject, c chain.Chain[S]) (*model[S], error) {
+func newSolver[S any](s report.Subject, c chain.Chain[S]) (*chainSolver[S], error) {
 	methods, err := chain.Inspect(c)
 	if err != nil {
 		return nil, err
 	}
 	s.Absorbing = append([]int{}, methods.Info.Absorbing...)
-	return &model[S]{subject: s, chain: c, continuous: methods.Rate != nil, bins: methods.Info.Bins}, nil
+	return &chainSolver[S]{subject: s, chain: c, continuous: methods.Rate != nil, bins: methods.Info.Bins}, nil
 }
 
-func (m *model[S]) estimate(ctx context.Context, opts qsd.Options) (_ *report.Report, err error) {
+func (m *chainSolver[S]) estimate(ctx context.Context, opts qsd.Options) (_ *report.Report, err error) {
 	if opts.Label, err = m.subject.Label(); err != nil {
 		return nil, err
 	}
@@ -50,7 +51,7 @@ func (m *model[S]) estimate(ctx context.Context, opts qsd.Options) (_ *report.Re
 	return report.FromResult(result), err
 }
 
-func (m *model[S]) exact(ctx context.Context) (*report.Report, error) {
+func (m *chainSolver[S]) exact(ctx context.Context) (*report.Report, error) {
 	s, err := reference.SolveContext(ctx, m.chain, reference.Options{Start: m.start})
 	if err != nil {
 		return nil, m.relabel(err)
@@ -68,7 +69,7 @@ func (m *model[S]) exact(ctx context.Context) (*report.Report, error) {
 }
 
 // relabel names the states of a closed class by their labels.
-func (m *model[S]) relabel(err error) error {
+func (m *chainSolver[S]) relabel(err error) error {
 	if _, ok := errors.AsType[*chain.ClosedError](err); ok {
 		return errors.New(m.subject.Relabel(err.Error()))
 	}

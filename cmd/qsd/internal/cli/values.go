@@ -2,9 +2,7 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -144,93 +142,4 @@ func parseQuantities(text string) (set qsd.Quantity, err error) {
 		set |= known[name]
 	}
 	return set, nil
-}
-
-// span is the value of a model's parameter, or the values of a sweep.
-type span struct {
-	values []float64
-	sweep  bool
-}
-
-const longestSweep = 10_000
-
-// parseSpan takes a number, or FROM:TO:STEP.
-func parseSpan(text string) (span, error) {
-	if !strings.Contains(text, ":") {
-		x, err := parseNumber(text)
-		return span{values: []float64{x}}, err
-	}
-	// In decimal arithmetic 3:3.6:0.05 has 3.15 in it, and ends at 3.6.
-	var ends []*big.Rat
-	malformed := errors.New("a sweep must be FROM:TO:STEP, such as 3.0:3.6:0.05")
-	for part := range strings.SplitSeq(text, ":") {
-		x, err := parseNumber(part)
-		if err != nil {
-			return span{}, malformed
-		}
-		exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64))
-		ends = append(ends, exact)
-	}
-	if len(ends) != 3 {
-		return span{}, malformed
-	}
-	at, to, step := ends[0], ends[1], ends[2]
-	if step.Sign() == 0 || at.Cmp(to) == step.Sign() {
-		return span{}, errors.New("the step of a sweep must lead from FROM to TO")
-	}
-	s := span{sweep: true}
-	for ; at.Cmp(to) != step.Sign(); at.Add(at, step) {
-		x, _ := at.Float64()
-		if s.values = append(s.values, x); len(s.values) > longestSweep {
-			return span{}, fmt.Errorf("a sweep may have at most %d values", longestSweep)
-		}
-	}
-	return s, nil
-}
-
-// parseWholeSpan is parseSpan for counts.
-func parseWholeSpan(text string) (span, error) {
-	s, err := parseSpan(text)
-	if slices.ContainsFunc(s.values, func(x float64) bool { return x != math.Trunc(x) || x < 1 || x > math.MaxInt32 }) {
-		return span{}, errors.New("it must be a positive whole number, below 2e9")
-	}
-	return s, err
-}
-
-func parseCapacity(text string) (span, error) {
-	if slices.Contains([]string{"inf", "infinity", "unbounded"}, strings.ToLower(text)) {
-		return span{values: []float64{math.Inf(1)}}, nil
-	}
-	return parseWholeSpan(text)
-}
-
-// graphSpec is the value of --graph.
-type graphSpec struct {
-	family string // complete, ring or lattice; "" for a file
-	file   string
-	nodes  span  // of a complete graph or a ring
-	sides  []int // of a lattice
-}
-
-var graphFamilies = []string{"complete", "ring", "lattice"}
-
-func parseGraph(text string) (g graphSpec, err error) {
-	family, size, ok := strings.Cut(text, ":")
-	if g.family = strings.ToLower(family); !ok || !slices.Contains(graphFamilies, g.family) {
-		return graphSpec{file: text}, nil
-	}
-	if g.family != "lattice" {
-		if g.nodes, err = parseWholeSpan(size); err != nil {
-			return g, fmt.Errorf("its size: %w", err)
-		}
-		return g, nil
-	}
-	for side := range strings.SplitSeq(strings.ToLower(size), "x") {
-		n, err := parseCount[int](side)
-		if err != nil {
-			return g, errors.New("a lattice needs its sides, as in lattice:64x64")
-		}
-		g.sides = append(g.sides, n)
-	}
-	return g, nil
 }

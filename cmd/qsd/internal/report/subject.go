@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -22,6 +23,15 @@ type Subject struct {
 	Seed       uint64              `json:"seed"`
 	Notes      []string            `json:"notes"`
 	NodeLabels []string            `json:"node_labels,omitempty"` // a report moves them to its Nodes
+
+	Wording Wording `json:"-"`
+}
+
+// Wording is how text and plots speak of a model. It is in neither a label nor
+// the JSON, so the command sets it on each report, by the model's name.
+type Wording struct {
+	Heading string // goes before the source, as in "Matrix from"; "Chain" if empty
+	Bins    string // what the bins count; "state" if empty
 }
 
 // Graph is the size of the graph that a process runs on.
@@ -51,21 +61,7 @@ func subjectOf(label string) Subject {
 
 // Title describes the model in a line.
 func (s Subject) Title() string {
-	var title string
-	switch source := Printable(s.Source); s.Model {
-	case "loopy":
-		title = "Loopy chain"
-	case "queue":
-		title = "M/M/1 queue at its jump times"
-	case "contact":
-		title = "Contact process on " + source
-	case "sis":
-		title = "SIS on " + source
-	case "matrix":
-		title = "Matrix from " + source
-	default:
-		title = strings.TrimSpace("Chain " + source)
-	}
+	title := strings.TrimSpace(cmp.Or(s.Wording.Heading, "Chain") + " " + Printable(s.Source))
 	if g := s.Graph; g != nil {
 		kind := ""
 		if g.Weighted {
@@ -87,15 +83,7 @@ func (s Subject) Title() string {
 }
 
 // BinName says what the bins count.
-func (s Subject) BinName() string {
-	switch s.Model {
-	case "contact", "sis":
-		return "active nodes"
-	case "queue":
-		return "queue length"
-	}
-	return "state"
-}
+func (s Subject) BinName() string { return cmp.Or(s.Wording.Bins, "state") }
 
 // Named reports whether bins have labels other than their own numbers. Their
 // order, and so their mean, then means nothing to the reader.
