@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/quasistat/quasistat/average"
 	"github.com/quasistat/quasistat/internal/wire"
@@ -49,6 +50,13 @@ const (
 	// dropping them keeps the folding in proportion to the recent visits.
 	negligible = 1e-30
 
+	// smallestNormal is the least float64 that has all its digits.
+	smallestNormal = 0x1p-1022
+
+	// largestMove bounds the step times the total weight, so that the same product
+	// cannot overflow when it is summed visit by visit.
+	largestMove = 1e308
+
 	maxIndex = math.MaxInt32 - 1
 )
 
@@ -64,13 +72,13 @@ func (x *Simplex) Move(step float64, visits []Visit) error {
 		total += v.Weight
 	}
 	keep := 1 - step*total
-	if !(step > 0 && total > 0) || math.IsInf(keep, 0) {
-		return fmt.Errorf("sa: the step is %v and the visits weigh %v; their product must be positive and finite", step, total)
+	if !(step > 0 && total > 0) || keep < -largestMove {
+		return fmt.Errorf("sa: the step is %v and the visits weigh %v; their product must be positive and below %.0e", step, total, largestMove)
 	}
 
 	switch {
 	case len(x.s.Index) == 0:
-		x.jump(0, 1/total, visits)
+		x.first(total, visits)
 	case keep <= 0:
 		x.jump(keep, step, visits)
 	default:
@@ -87,6 +95,18 @@ func (x *Simplex) Move(step float64, visits []Visit) error {
 		x.Average.Next(x.s.Scale)
 	}
 	return nil
+}
+
+// first sets μ to the visits over their total weight.
+func (x *Simplex) first(total float64, visits []Visit) {
+	if total < smallestNormal {
+		// The reciprocal of the total may overflow. Scaling by a power of two is exact.
+		visits, total = slices.Clone(visits), total/smallestNormal
+		for i := range visits {
+			visits[i].Weight /= smallestNormal
+		}
+	}
+	x.jump(0, 1/total, visits)
 }
 
 // jump makes a move that keeps nothing of μ, or less than nothing. The entries
@@ -107,7 +127,7 @@ func (x *Simplex) jump(keep, step float64, visits []Visit) {
 			moved[k] = w + keep*x.s.Scale*x.s.Weight[k]
 		}
 	}
-	_ = project.Simplex(moved) // Move has checked that they are finite
+	_ = project.Simplex(moved) // Move has left room for rounding, so they are finite
 	copy(x.s.Weight, moved)
 	x.fold(1)
 }
