@@ -34,7 +34,7 @@ type entry struct{ Value, Sum, Since float64 }
 
 func (e entry) sum(clock float64) float64 { return e.Sum + e.Value*(clock-e.Since) }
 
-// Add counts x as the next vector.
+// Add adds the vector x to the mean.
 func (m *Mean) Add(x []float64) {
 	for i, v := range x {
 		m.Set(i, v)
@@ -54,7 +54,8 @@ func (m *Mean) Set(i int, value float64) {
 	*e = entry{value, e.sum(m.s.Clock), m.s.Clock}
 }
 
-// Next counts a positive factor times the entries last Set as the next vector.
+// Next adds one more vector to the mean: the entries given to Set, each multiplied
+// by factor, which must be positive.
 func (m *Mean) Next(factor float64) {
 	if m.s.Seen++; m.s.Seen <= m.BurnIn {
 		return
@@ -100,7 +101,8 @@ type stored struct {
 	State  state
 }
 
-// MarshalBinary encodes the mean, so that it can continue with the same bits.
+// MarshalBinary encodes the mean, so that a restored copy gives exactly the same
+// results.
 func (m *Mean) MarshalBinary() ([]byte, error) { return wire.Marshal(stored{m.BurnIn, m.s}) }
 
 // UnmarshalBinary restores what MarshalBinary encoded.

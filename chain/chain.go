@@ -6,8 +6,8 @@ const MaxBin = 1<<22 - 1
 // Chain is an absorbing Markov chain on states of type S.
 // The package documentation lists the optional methods.
 type Chain[S any] interface {
-	// Start returns a living state that shares nothing changeable with the
-	// states it returned before.
+	// Start returns a first state, which must not be absorbed. If Step changes a
+	// slice, map or pointer in it, each call must make a new one.
 	Start(r *Rand) S
 
 	// Step makes one transition from s, which it may change in place.
@@ -20,8 +20,8 @@ type Info struct {
 	// Bins is the length of the distribution: one more than the largest bin.
 	Bins int
 
-	// States bounds the number of living states, so that an exact solver can
-	// refuse at once. It is +Inf for an unbounded chain.
+	// States is an upper bound on the number of living states, so that an exact solver
+	// can refuse at once a chain that is too large. It is +Inf for an unbounded chain.
 	States float64
 
 	// Absorbing lists, in increasing order, the bins that hold no living state.
@@ -30,9 +30,10 @@ type Info struct {
 	// Notes tell the user how the input was understood. Results repeat them.
 	Notes []string
 
-	// Fingerprint differs between chains that differ, and stays the same
-	// between releases. It ties a checkpoint to its chain. Without it, the
-	// chain's fields and a short seeded path are used.
+	// Fingerprint identifies the chain, so that a checkpoint is not resumed with
+	// another one. It must change when a parameter does, and stay the same between
+	// releases. If it is empty, the chain is identified by its fields and by a short
+	// path from a fixed seed.
 	Fingerprint string
 }
 

@@ -1,22 +1,28 @@
 // Package chain defines absorbing Markov chains and builds the common ones.
 //
-// A chain is any type with the two methods of [Chain]. That is enough for a
-// discrete-time chain on int states. Optional methods add the rest:
+// A chain moves at random among living states until it is absorbed, as a population
+// changes in size until it dies out. In Go it is any type with the two methods of
+// [Chain]. That is enough for a discrete-time chain on int states. Optional methods
+// add the rest:
 //
 //	Rate(s S) float64
 //
-// makes time continuous: it is how often Step is taken from s, positive and
-// finite. Step may leave s as it is.
+// makes time continuous. It is the total rate of events in s, such as births plus
+// deaths, and Step chooses one of them. It must be positive and finite. Step may
+// leave s as it is.
 //
 //	Bin(s S) int
 //
-// is the entry of the distribution that s counts toward, from 0 to [MaxBin].
-// Without it an integer is its own bin, and other states have no distribution.
+// gives the bin of s: the bar of the histogram that s counts toward, such as the
+// number of occupied patches, from 0 to [MaxBin]. Without it an integer state is
+// its own bin, and other states have no distribution.
 //
 //	State(bin int) S
 //
-// inverts Bin. It declares that bins are whole states, so that a restart can be
-// drawn from the distribution itself. Integers without a Bin method have it already.
+// returns the state that has the given bin. It declares that each bin holds exactly
+// one state, so that after absorption a simulation can draw its new start from the
+// histogram and need not store past states. Integers without a Bin method have it
+// already.
 //
 //	Copy(dst, src S) S
 //
@@ -32,10 +38,10 @@
 //
 // lists the moves from s to living states, with their probabilities, or their
 // rates in continuous time. A state may be listed more than once; the weights
-// add. With Absorption they sum to 1, or to at most Rate(s): what is left of the
-// rate are steps that change nothing. next is valid only during the call to
-// visit, and s must be as it was when Transitions returns. Two states are the
-// same when their copies hold the same data. Exact solvers need this method and
+// add. With Absorption they sum to 1, or to at most Rate(s): the rest of the rate
+// belongs to steps that leave s as it is. next is valid only during the call to
+// visit, and s must be as it was when Transitions returns. Two states are the same
+// when their copies hold the same data. Exact solvers need this method and
 // Absorption.
 //
 //	Run(s S, r *Rand, t *Tally) (next S, alive bool)
@@ -51,7 +57,8 @@
 // tells what is known of the chain as a whole: see [Info].
 //
 // A chain is read-only and is shared between goroutines. All that changes lives
-// in the state, and all randomness comes from the [Rand] that is passed in.
+// in the state, and all randomness comes from the [Rand] that is passed in. A
+// living state must not hold a NaN.
 //
 // Package chaintest checks a chain against these rules.
 package chain

@@ -18,16 +18,16 @@ const (
 	// never moves is absorbing.
 	Stochastic Kind = iota
 
-	// Substochastic is the transient block of a transition matrix: what a row
-	// lacks of 1 is its probability of absorption.
+	// Substochastic is the transient block of a transition matrix: it has the living
+	// states only, and 1 minus the sum of a row is the probability of absorption.
 	Substochastic
 
 	// Generator is a whole matrix of rates: each row sums to 0. A state that
 	// never moves is absorbing. The diagonal may be left as zero.
 	Generator
 
-	// Subgenerator is the transient block of a generator: what a row lacks of 0
-	// is its rate of absorption.
+	// Subgenerator is the transient block of a generator: it has the living states
+	// only, and minus the sum of a row is the rate of absorption.
 	Subgenerator
 )
 
@@ -39,10 +39,10 @@ func (k Kind) whole() bool      { return k == Stochastic || k == Generator }
 // absorbing become so, whatever their rows hold. A step costs the same however
 // wide its row is.
 //
-// A row of a whole matrix may miss its sum by rounding: by 0.001, or by half a
-// unit of the last decimal for each entry, up to 0.02 (for a generator, as a
-// share of the row's total rate). It is rescaled, with a note, and the
-// difference never counts as absorption.
+// Published matrices are rounded, so the sum of a row of a whole matrix may be off:
+// by 0.001, or by half a unit of the last decimal for each entry, up to 0.02 (for a
+// generator, as a share of the row's total rate). It is rescaled, with a note, and
+// the difference never counts as absorption.
 //
 // The error is a [*MatrixError], or a [*ClosedError] if some states can never
 // be absorbed.

@@ -1,7 +1,8 @@
 package chain
 
-// Tally is the account that a chain's Run method keeps. Run must have the same
-// law as this loop, though it need not draw the same random numbers:
+// Tally tells a chain's Run method how many steps and how much time it may use, and
+// records the time that it spends in each bin. Run must have the same law as this
+// loop, though it need not draw the same random numbers:
 //
 //	t.Reserve(bins)
 //	for t.Steps > 0 {
@@ -68,9 +69,10 @@ func (t *Tally) Drain(visit func(bin int, time float64)) {
 // LaneCount is the number of walkers that [Lanes] moves at once.
 const LaneCount = 64
 
-// Lanes holds [LaneCount] walkers of a continuous-time chain and moves them
-// together. It belongs to one goroutine, and keeps nothing between calls but
-// the walkers' states. The chain must have Absorption.
+// Lanes holds [LaneCount] walkers, which are independent simulations of one
+// continuous-time chain, and moves them together. Each walker has a numbered lane.
+// It belongs to one goroutine, and keeps nothing between calls but the walkers'
+// states. The chain must have Absorption.
 type Lanes[S any] interface {
 	// Set puts a copy of s in a lane.
 	Set(lane int, s S)
@@ -80,9 +82,8 @@ type Lanes[S any] interface {
 
 	// Advance moves every lane on by the same short time, and returns a bit for
 	// each lane that was absorbed; those must be Set before the next call.
-	// It first books each lane's state in t as if held for that time. It takes
-	// from t.Time the sum over the lanes, and from t.Steps the number of steps
-	// that walkers on their own would take for it, at least 1. Both may go
-	// below zero.
+	// Before it moves them, it adds that time to the bin of each lane's state in t. It
+	// takes from t.Time the sum over the lanes, and from t.Steps the number of steps
+	// that walkers on their own would take for it, at least 1. Both may go below zero.
 	Advance(r *Rand, t *Tally) (absorbed uint64)
 }

@@ -51,8 +51,8 @@ func Doeblinize[S any](c Chain[S], added float64) (Chain[S], error) {
 
 // Uniformize returns the discrete-time chain I + Q/nu, where Q is the generator
 // of c. The quasi-stationary distribution is unchanged, and the absorption rate
-// is divided by nu. No state's Rate may be above nu. For a chain whose states
-// can be counted through, such as a matrix, a nu of 0 stands for the largest Rate.
+// is divided by nu. No state's Rate may be above nu. For a chain with a known,
+// finite list of states, such as a matrix, a nu of 0 stands for the largest Rate.
 //
 // Use [Inspect] to reach the optional methods of the result.
 func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {

@@ -3,10 +3,11 @@
 //
 //	x ← Project(x + ε(n)·observation)
 //
-// The caller makes each observation at the current iterate and hands it to
-// [Engine.Update]. A [Schedule] gives the step sizes ε(n). An [Iterate] holds x,
-// and projects and averages it: a [Vector] for a dense x, or a [Simplex] for a
-// probability vector whose observations touch few entries.
+// The caller makes each observation at the current x, called the iterate, and hands
+// it to [Engine.Update]. A [Schedule] gives the step sizes ε(n), which shrink so
+// that the noise averages out. An [Iterate] holds x, and projects and averages it:
+// a [Vector] for a dense x, or a [Simplex] for a probability vector whose
+// observations touch few entries.
 //
 // No type here is safe for concurrent use.
 package sa
@@ -19,12 +20,12 @@ import (
 	"github.com/quasistat/quasistat/average"
 )
 
-// Iterate is a point that moves on observations of type O.
+// Iterate is the current guess x. Move updates it from one observation of type O.
 type Iterate[O any] interface {
 	Move(step float64, observation O) error
 }
 
-// Engine moves an iterate by a schedule.
+// Engine updates an iterate, with step sizes from a schedule.
 type Engine[O any] struct {
 	Iterate  Iterate[O]
 	Schedule Schedule

@@ -21,9 +21,9 @@ type Visit struct {
 //
 //	μ ← Project(μ + step·(w − τ·μ))
 //
-// where w holds the weights of the visits and τ is their sum. A move costs the
-// number of visits times a logarithm, whatever the length of μ. The zero value
-// is empty, and its first move sets it to w/τ.
+// where w holds the weights of the visits and τ is their sum. The time of a move
+// grows with the number of visits, and only as a logarithm with the length of μ.
+// The zero value is empty, and its first move sets it to w/τ.
 type Simplex struct {
 	// Average is given each iterate. It may be nil, and is set before the first move.
 	Average *average.Mean
@@ -171,7 +171,8 @@ func (x *Simplex) place(index int) int {
 	return int(x.slot[index]) - 1
 }
 
-// Draw returns an index with law μ when u is uniform in [0, 1), or -1 if μ is empty.
+// Draw returns index i with probability μ[i], given a u that is uniform in [0, 1).
+// It returns -1 if μ is empty.
 func (x *Simplex) Draw(u float64) int {
 	if len(x.s.Index) == 0 {
 		return -1
@@ -195,7 +196,8 @@ type stored struct {
 	Average *average.Mean
 }
 
-// MarshalBinary encodes μ and its average, so that they can continue with the same bits.
+// MarshalBinary encodes μ and its average, so that a restored copy gives exactly
+// the same results.
 func (x *Simplex) MarshalBinary() ([]byte, error) {
 	return wire.Marshal(stored{len(x.slot), x.s, x.Average})
 }

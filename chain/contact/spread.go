@@ -2,8 +2,9 @@ package contact
 
 import "math/bits"
 
-// Spread measures how far the activity of s, a state on g, reaches. It is a
-// progress coordinate for splitting, other than the count, from 1 to g.Nodes().
+// Spread measures how far the activity of s, a state on g, reaches. It runs from 1
+// to g.Nodes(). The splitting method can use it, in place of the count of active
+// nodes, to judge how near a state is to dying out.
 //
 // It is the number of nodes that are active or that an active node can infect, so
 // it passes over the small holes that soon fill again. On a [Complete] graph,

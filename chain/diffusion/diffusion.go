@@ -23,20 +23,22 @@ import (
 	"github.com/quasistat/quasistat/chain"
 )
 
-// Process describes a killed diffusion. Its functions are called only inside
-// the interval, from several goroutines.
+// Process describes a diffusion that is absorbed when it leaves an interval. Its
+// functions are called only inside the interval, from several goroutines.
 type Process struct {
 	// Lo and Hi are the ends of the interval. The process starts midway.
 	Lo, Hi float64
 
-	// Drift is 0 if it is nil.
+	// Drift is the mean change of x in a unit of time. It is 0 if it is nil.
 	Drift func(x float64) float64
 
-	// Volatility is 1 if it is nil. It is positive, but may fall to 0 at the ends.
+	// Volatility is the size of the noise: in a short time dt, the change of x has the
+	// standard deviation Volatility(x)·√dt. It is 1 if it is nil. It must be positive,
+	// but may fall to 0 at the ends.
 	Volatility func(x float64) float64
 
-	// Bins is the number of equal parts of the interval that the distribution
-	// has; 0 means 100. The density in part k is Distribution[k]·Bins/(Hi-Lo).
+	// Bins is the number of equal parts into which the distribution divides the
+	// interval; 0 means 100. The density in part k is Distribution[k]·Bins/(Hi-Lo).
 	Bins int
 
 	// TimeStep is the time that a step takes. If it is 0, it is 1/500 of the
