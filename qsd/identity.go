@@ -6,16 +6,12 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/deep"
 	"github.com/quasistat/quasistat/internal/digest"
+	"github.com/quasistat/quasistat/qsd/internal/engine"
+	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
 
-// identity is the fingerprint of a run: each thing that shapes its course, by
-// name. The budget is not one, as it may be raised.
-type identity []trait
-
-type trait struct{ Name, Value string }
-
-func (m *model[S]) identity() identity {
-	o := m.opts
+// identity lists each thing that shapes the course of a run.
+func identity[S any](m *engine.Model[S], o Options) stored.Identity {
 	start, steps, observables := digest.New("start"), digest.New("schedule"), digest.New("observables")
 	for bin, w := range o.Start {
 		if w > 0 {
@@ -23,65 +19,50 @@ func (m *model[S]) identity() identity {
 			start.Float(w)
 		}
 	}
-	for n := int64(1); o.Schedule != nil && n < 1e9; n *= 7 {
+	const lastTour, stride = 1e9, 7 // where a schedule is sampled; stored identities depend on them
+	for n := int64(1); o.Schedule != nil && n < lastTour; n *= stride {
 		steps.Text(fmt.Sprintf("%.9g", o.Schedule.Step(n))) // the last digits may differ between platforms
 	}
 	steps.Text(fmt.Sprint(o.RawSteps))
-	for _, obs := range m.observables {
+	for _, obs := range m.Observables {
 		observables.Text(fmt.Sprintf("%q %d %d %t", obs.Name, obs.Len, max(obs.Every, 1), obs.Coordinate))
 	}
-	return identity{
-		{"model", m.fingerprint()},
-		{"seed", fmt.Sprint(o.Seed)},
-		{"method", string(o.Method)},
-		{"number of replicas", fmt.Sprint(o.Replicas)},
-		{"Doeblin constant", fmt.Sprint(o.Doeblin)},
-		{"memory cap", fmt.Sprint(o.Memory)},
-		{"use of lanes", fmt.Sprint(o.Lanes)},
-		{"start", start.String()},
-		{"schedule", steps.String()},
-		{"set of observables", observables.String()},
+	return stored.Identity{
+		{Name: "model", Value: fingerprint(m)},
+		{Name: "seed", Value: fmt.Sprint(o.Seed)},
+		{Name: "method", Value: string(o.Method)},
+		{Name: "number of replicas", Value: fmt.Sprint(o.Replicas)},
+		{Name: "Doeblin constant", Value: fmt.Sprint(o.Doeblin)},
+		{Name: "memory cap", Value: fmt.Sprint(o.Memory)},
+		{Name: "use of lanes", Value: fmt.Sprint(o.Lanes)},
+		{Name: "start", Value: start.String()},
+		{Name: "schedule", Value: steps.String()},
+		{Name: "set of observables", Value: observables.String()},
 	}
 }
 
 // fingerprint identifies the chain. For one that does not do so itself, its
 // fields show its parameters, and a short path shows what its functions do.
-func (m *model[S]) fingerprint() string {
+func fingerprint[S any](m *engine.Model[S]) string {
+	const pathLength = 4096 // stored fingerprints depend on it
+	c := m.Chain
 	d := digest.New("chain")
-	if m.Info.Fingerprint != "" {
-		d.Text(m.Info.Fingerprint)
+	if c.Info.Fingerprint != "" {
+		d.Text(c.Info.Fingerprint)
 		return d.String()
 	}
-	d.Text(string(deep.Describe(m.Chain)))
-	r := chain.NewRand(1, surveyStream)
-	s, alive := m.Start(r), true
-	for range 4096 {
+	d.Text(string(deep.Describe(c.Chain)))
+	r := chain.NewRand(1, engine.SurveyStream)
+	s, alive := c.Start(r), true
+	for range pathLength {
 		if !alive {
-			s = m.Start(r)
+			s = c.Start(r)
 		}
-		d.Int(m.bin(s))
-		d.Text(fmt.Sprintf("%.12g", m.rate(s)))
-		s, alive = m.Step(s, r)
+		d.Int(m.Bin(s))
+		d.Text(fmt.Sprintf("%.12g", m.Rate(s)))
+		s, alive = c.Step(s, r)
 		d.Text(fmt.Sprint(alive))
 	}
-	d.Text(fmt.Sprint(m.Rate != nil, m.State != nil, m.Absorption != nil, m.Run != nil))
+	d.Text(fmt.Sprint(c.Rate != nil, c.State != nil, c.Absorption != nil, c.Run != nil))
 	return d.String()
-}
-
-// difference describes the first way in which a stored identity differs from
-// this one, or returns "". A trait that an older release did not store is passed over.
-func (id identity) difference(stored identity) string {
-	const digestLength = 32
-	for _, want := range id {
-		for _, have := range stored {
-			switch {
-			case have.Name != want.Name || have.Value == want.Value:
-			case len(want.Value) == digestLength:
-				return fmt.Sprintf("its %s differs", want.Name)
-			default:
-				return fmt.Sprintf("its %s is %s, not %s", want.Name, have.Value, want.Value)
-			}
-		}
-	}
-	return ""
 }

@@ -1,11 +1,5 @@
 package qsd
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
-
 // Observable is a quantity to average under the QSD. It has either Func, or
 // Vector and Len. They are called from several goroutines, and must neither
 // change the state nor keep it.
@@ -31,7 +25,8 @@ type Observable[S any] struct {
 	Coordinate bool
 }
 
-const maxVectorLen = 1 << 26
+// These limits keep a vector within half a gigabyte, and twice Every within an int.
+const maxVectorLen, maxEvery = 1 << 26, 1 << 29
 
 func checkObservables[S any](observables []Observable[S]) error {
 	named, coordinates := make(map[string]bool), 0
@@ -46,7 +41,7 @@ func checkObservables[S any](observables []Observable[S]) error {
 			return badOption("Observable", "%q must have one of Func and Vector", o.Name)
 		case (o.Vector != nil) != (o.Len > 0) || o.Len < 0 || o.Len > maxVectorLen:
 			return badOption("Observable", "%q has Len %d; a Vector needs one from 1 to %d, and a Func none", o.Name, o.Len, maxVectorLen)
-		case o.Every < 0 || o.Every > 1<<29:
+		case o.Every < 0 || o.Every > maxEvery:
 			return badOption("Observable", "%q has Every %d; it must be from 0 to 2^29", o.Name, o.Every)
 		case o.Coordinate && (o.Func == nil || coordinates > 1):
 			return badOption("Observable", "%q cannot be the Coordinate: there is at most one, and it has a Func", o.Name)
@@ -54,56 +49,4 @@ func checkObservables[S any](observables []Observable[S]) error {
 		named[o.Name] = true
 	}
 	return nil
-}
-
-// gauge is the weighted sum of the values of one observable.
-type gauge struct {
-	Weight   float64
-	Sum      []float64
-	Min, Max float64 // of the values seen, and 0
-}
-
-// observe adds the value of o at s to g. scratch has room for a vector.
-func (o *Observable[S]) observe(g *gauge, s S, weight float64, scratch []float64) {
-	if g.Sum == nil {
-		g.Sum = make([]float64, max(o.Len, 1), max(o.Len, cacheLine/8))
-	}
-	values := scratch[:len(g.Sum)]
-	if o.Func != nil {
-		values[0] = o.Func(s)
-	} else {
-		clear(values)
-		o.Vector(s, values)
-	}
-	for i, v := range values {
-		if !(v >= g.Min && v <= g.Max) {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
-				fail(badOption("Observable", "%q returned %v; its values must be finite", o.Name, v))
-			}
-			g.Min, g.Max = min(g.Min, v), max(g.Max, v)
-		}
-		g.Sum[i] += weight * v
-	}
-	g.Weight += weight
-}
-
-func (g *gauge) add(other gauge) {
-	g.Weight += other.Weight
-	g.Sum = addTo(g.Sum, other.Sum)
-	g.Min, g.Max = min(g.Min, other.Min), max(g.Max, other.Max)
-}
-
-// addTo adds x to sum, which grows to hold it.
-func addTo(sum, x []float64) []float64 {
-	sum = extend(sum, len(x))
-	floats.Add(sum[:len(x)], x)
-	return sum
-}
-
-// extend pads x with zeros to a length of at least n.
-func extend[T any](x []T, n int) []T {
-	if n <= len(x) {
-		return x
-	}
-	return append(x, make([]T, n-len(x))...)
 }

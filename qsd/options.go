@@ -2,35 +2,12 @@ package qsd
 
 import (
 	"cmp"
-	"fmt"
 	"math"
+	"path/filepath"
 	"runtime"
 	"time"
 
 	"github.com/quasistat/quasistat/sa"
-)
-
-// Method is a way to estimate.
-type Method string
-
-const (
-	// Auto, the default, restarts the chain from a window of its past whose
-	// length follows the measured relaxation. It needs no tuning.
-	Auto Method = "auto"
-
-	// Vanilla is the paper's Algorithm 1: it restarts from the whole past.
-	Vanilla Method = "vanilla"
-
-	// Projected is the paper's projected recursion. It reports the last iterate.
-	Projected Method = "projected"
-
-	// Polyak is Projected, with the iterates averaged over the last three
-	// quarters of the run.
-	Polyak Method = "polyak"
-
-	// Splitting keeps weighted walkers in every bin. It finds absorption rates
-	// far too small to be seen by waiting.
-	Splitting Method = "splitting"
 )
 
 // Quantity is a set of the parts of a result, joined with |.
@@ -95,7 +72,7 @@ type Options struct {
 	// The default is 64, and a negative number means none.
 	Samples int
 
-	// Lanes makes each replica of [Auto] move 64 walkers at once, on a chain
+	// Lanes makes each replica of [Blocks] move 64 walkers at once, on a chain
 	// that can. Steps are far cheaper, but every walker must forget its start,
 	// so it pays on long runs.
 	Lanes bool
@@ -129,22 +106,7 @@ type Shard struct {
 	File         string
 }
 
-// OptionError reports an option or an observable that cannot be used.
-type OptionError struct {
-	Option  string // the name of a field of Options, or "Observable"
-	Problem string
-	Err     error // the cause, if another package found it
-}
-
-func (e *OptionError) Error() string { return "option " + e.Option + ": " + e.Problem }
-
-// Unwrap returns the cause, if there is one.
-func (e *OptionError) Unwrap() error { return e.Err }
-
-func badOption(option, format string, args ...any) error {
-	return &OptionError{Option: option, Problem: fmt.Sprintf(format, args...)}
-}
-
+// These limits keep a mistyped option from using up the memory, or a count from overflowing.
 const (
 	maxReplicas = 100_000
 	maxSteps    = 1 << 60
@@ -162,19 +124,18 @@ func (o Options) withDefaults() Options {
 	o.Method = cmp.Or(o.Method, Auto)
 	o.Memory = cmp.Or(o.Memory, 16<<20)
 	o.Samples = max(cmp.Or(o.Samples, 64), 0)
-	if o.Schedule == nil && o.takesSchedule() {
+	if o.Schedule == nil && o.Method.takes(takesSchedule) {
 		o.Schedule = sa.Power{Scale: 1, Exponent: 0.7}
 	}
 	return o
 }
 
-func (o Options) takesSchedule() bool { return o.Method == Projected || o.Method == Polyak }
-
 // check reports the first fault that shows without the chain.
 func (o Options) check() error {
+	if err := checkMethod(o.Method); err != nil {
+		return err
+	}
 	switch {
-	case o.Method != Auto && o.Method != Vanilla && o.Method != Splitting && !o.takesSchedule():
-		return badOption("Method", "%q is not auto, vanilla, projected, polyak or splitting", o.Method)
 	case o.Replicas < 0 || o.Replicas > maxReplicas:
 		return badOption("Replicas", "it is %d; it must be from 1 to %d", o.Replicas, maxReplicas)
 	case o.Steps < int64(o.Replicas) || o.Steps > maxSteps:
@@ -195,22 +156,20 @@ func (o Options) check() error {
 		return badOption("Replicas", "a tolerance needs error bars, and they need 2 replicas or more")
 	case !(o.Doeblin >= 0) || math.IsInf(o.Doeblin, 0):
 		return badOption("Doeblin", "it is %v; it must be finite and not negative", o.Doeblin)
-	case o.Schedule != nil && !o.takesSchedule():
+	case o.Schedule != nil && !o.Method.takes(takesSchedule):
 		return badOption("Schedule", "only the projected and polyak methods take one, and the method is %s", o.Method)
-	case o.RawSteps && !o.takesSchedule():
+	case o.RawSteps && !o.Method.takes(takesSchedule):
 		return badOption("RawSteps", "it applies to the projected and polyak methods, and the method is %s", o.Method)
-	case o.Lanes && (o.Method != Auto || o.Doeblin > 0):
-		return badOption("Lanes", "it works with the auto method only, and without Doeblinization")
+	case o.Lanes && (!o.Method.takes(takesLanes) || o.Doeblin > 0):
+		return badOption("Lanes", "it works with the auto and blocks methods only, and without Doeblinization")
 	}
 	if o.Schedule != nil {
 		if err := sa.Check(o.Schedule); err != nil {
-			return scheduleError(err)
+			return &OptionError{"Schedule", err.Error(), err}
 		}
 	}
 	return o.checkShard()
 }
-
-func scheduleError(err error) error { return &OptionError{"Schedule", err.Error(), err} }
 
 func (o Options) checkShard() error {
 	switch s := o.Shard; {
@@ -227,4 +186,10 @@ func (o Options) checkShard() error {
 		return badOption("Tolerance", "a shard cannot see the precision of the whole run; give a number of steps instead")
 	}
 	return nil
+}
+
+func samePath(a, b string) bool {
+	a, errA := filepath.Abs(a)
+	b, errB := filepath.Abs(b)
+	return errA == nil && errB == nil && a == b
 }

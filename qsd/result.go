@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/quasistat/quasistat/qsd/internal/infer"
+	"github.com/quasistat/quasistat/qsd/internal/record"
+	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
 
 // Value is an estimate with its standard error and a 95% interval. What is
@@ -58,16 +60,15 @@ type Result[S any] struct {
 	Notes []string
 
 	Stop        Stop
-	Steps       int64 // taken, over all replicas
-	Absorptions int64 // that the estimate rests on; a lightly weighted tour counts for less
-	Replicas    int   // that the estimate uses
-	Method      Method
+	Steps       int64  // taken, over all replicas
+	Absorptions int64  // that the estimate rests on; a lightly weighted tour counts for less
+	Replicas    int    // that the estimate uses
+	Method      Method // that ran, so never Auto
 	Continuous  bool   // time is continuous
 	Label       string // from the options
 
-	design design
-	parts  []part
-	t      float64 // the number of standard errors in half an interval
+	pool *infer.Pool
+	rate infer.Value
 }
 
 // Means holds the averages that a derived quantity may depend on.
@@ -92,45 +93,62 @@ func (m Means) Moment(k int) float64 {
 //
 //	func(m qsd.Means) float64 { return m.Moment(2) / (m.Moment(1) * m.Moment(1)) }
 //
-// Its error comes from leaving out each replica in turn. Where f gives no finite
-// number the interval is unbounded.
+// Its error comes from leaving out each replica in turn, and its interval allows
+// for what was seldom or never seen. Where f gives no finite number the interval is unbounded.
 func (r *Result[S]) Derive(f func(m Means) float64) Value {
-	var all part
-	for _, p := range r.parts {
-		all.Totals.add(p.Totals)
-		all.Held, all.Mass = addTo(all.Held, p.Held), all.Mass+p.Mass
+	if r.pool == nil {
+		return Value(infer.AnyNumber.Unknown(0))
 	}
-	value := f(r.design.means(all, part{}))
-	if math.IsNaN(value) {
-		return unknown(0, anyNumber)
-	}
-	n := float64(len(r.parts))
-	if n < 2 || math.IsInf(value, 0) {
-		return unknown(value, anyNumber)
-	}
-	var others []float64
-	for _, p := range r.parts {
-		others = append(others, f(r.design.means(all, p)))
-	}
-	floats.AddConst(-floats.Sum(others)/n, others)
-	return anyNumber.interval(value, floats.Norm(others, 2)*math.Sqrt((n-1)/n), r.t)
+	return Value(r.pool.Derive(r.rate, func(m infer.Means) float64 { return f(Means(m)) }))
 }
 
-// means returns the averages over all the replicas but one.
-func (d *design) means(all, without part) Means {
-	m := Means{Observables: make(map[string]float64)}
-	if d.Binned {
-		m.Distribution = extend(slices.Clone(all.Held), d.Bins)
-		floats.Sub(m.Distribution[:len(without.Held)], without.Held)
-		floats.Scale(1/(all.Mass-without.Mass), m.Distribution)
+// newResult pools the replicas' summaries. See [infer.NewPool].
+func newResult[S any](d record.Design, summaries []record.Summary, sequential bool) *Result[S] {
+	p := infer.NewPool(d, summaries, sequential)
+	if p == nil {
+		return nil
 	}
-	m.AbsorptionRate = (d.flux(all.Totals) - d.flux(without.Totals)) / (all.Totals.Time - without.Totals.Time)
-	for i, o := range d.Observables {
-		if o.Len == 0 {
-			sum, weight := all.Totals.gauge(i, 0)
-			ownSum, ownWeight := without.Totals.gauge(i, 0)
-			m.Observables[o.Name] = (sum - ownSum) / (weight - ownWeight)
+	method, _ := findMethod[S](Method(d.Method))
+	replicas := len(p.Replicas)
+	verdict := method.judge(p)
+	r := &Result[S]{
+		MeanBin: Value(p.MeanBin()), AbsorptionRate: Value(verdict.Rate), Lifetime: Value(verdict.Rate.Inverse()),
+		Eigenvalue: Value(verdict.Rate.From(1)), Observables: make(map[string]Value), Vectors: make(map[string][]Value),
+		Warnings: stored.Each(verdict.Warnings, func(w infer.Warning) Warning { return Warning{Code(w.Code), w.Message} }),
+		Notes:    slices.Concat(d.Notes, verdict.Notes),
+		Stop:     StopBudget, Steps: p.Steps, Absorptions: p.Absorptions, Replicas: replicas,
+		Method: method.name, Continuous: d.Continuous, Label: d.Label, pool: p, rate: verdict.Rate,
+	}
+	if d.Continuous {
+		r.Eigenvalue = Value(verdict.Rate.From(0))
+	}
+	if slices.ContainsFunc(summaries, func(s record.Summary) bool { return s.Escaped }) {
+		r.Stop = StopEscaped
+	}
+	if d.Binned {
+		r.Entries = tabulate(p.Bins(), p.Entries())
+		r.Distribution = make([]float64, len(r.Entries))
+		for bin, e := range r.Entries {
+			r.Distribution[bin] = e.Mean
 		}
 	}
-	return m
+	for i, o := range d.Observables {
+		if o.Len == 0 {
+			r.Observables[o.Name] = Value(p.Observable(i)(0))
+		} else {
+			r.Vectors[o.Name] = tabulate(o.Len, p.Observable(i))
+		}
+	}
+	if d.DependsOnStart {
+		r.Notes = append(r.Notes, "the chain is reducible and its limit depends on the start; this is the limit from the given start")
+	}
+	return r
+}
+
+func tabulate(n int, estimate func(k int) infer.Value) []Value {
+	values := make([]Value, n)
+	for k := range values {
+		values[k] = Value(estimate(k))
+	}
+	return values
 }

@@ -3,6 +3,8 @@ package qsd
 import (
 	"fmt"
 	"math"
+
+	"github.com/quasistat/quasistat/qsd/internal/infer"
 )
 
 // Warning is a reason not to trust a result. Its message says what was seen,
@@ -49,14 +51,14 @@ func warnInterrupted(steps, budget int64) Warning {
 		"Run it again to finish; with a checkpoint it resumes.", float64(steps), float64(budget))
 }
 
-func warnTolerance(precision, tolerance float64) Warning {
-	seen := fmt.Sprintf("at a precision of %.2g, short of the tolerance of %g", precision, tolerance)
-	if math.IsInf(precision, 0) {
-		seen = "with an interval still unbounded"
+func warnTolerance(precision, tolerance float64, p *infer.Pool) Warning {
+	seen, longer := fmt.Sprintf("at a precision of %.2g, short of the tolerance of %g", precision, tolerance), math.Pow(precision/tolerance, 2)
+	if math.IsInf(precision, 0) || math.IsNaN(precision) {
+		seen, longer = "with an interval still unbounded", infer.FarLonger
 	} else if precision <= tolerance {
-		seen = "with a warning of bias standing"
+		seen, longer = "with a warning of bias standing", infer.FarLonger
 	}
-	return warn(ToleranceNotReached, "The budget ended %s. The answer is less sure than was asked. Give it more steps.", seen)
+	return warn(ToleranceNotReached, "The budget ended %s. The answer is less sure than was asked. Try %s.", seen, p.Longer(longer))
 }
 
 func warnMissing(e *MissingError) Warning {

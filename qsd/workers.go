@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/qsd/internal/engine"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 // advance brings every replica to the end of the round, unless ctx ends first.
 // The clock decides only who works when, never what a replica does.
 func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
-	waiting := make(chan *replica[S], len(r.replicas))
+	waiting := make(chan *engine.Replica[S], len(r.replicas))
 	for _, p := range r.replicas {
 		waiting <- p
 	}
@@ -33,11 +34,7 @@ func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
 			return false, err
 		}
 		if r.opts.Progress != nil {
-			done := int64(0)
-			for _, p := range r.replicas {
-				done += p.Ledger.Steps
-			}
-			r.opts.Progress(done, r.budget())
+			r.opts.Progress(r.progress())
 		}
 		if len(waiting) > 0 && ctx.Err() == nil {
 			r.saveIfDue()
@@ -47,27 +44,20 @@ func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
 }
 
 // work gives the waiting replicas their turns, until the halt.
-func (r *run[S]) work(ctx context.Context, waiting chan *replica[S], halt time.Time) error {
+func (r *run[S]) work(ctx context.Context, waiting chan *engine.Replica[S], halt time.Time) error {
 	for {
-		var p *replica[S]
+		var p *engine.Replica[S]
 		select {
 		case p = <-waiting:
 		default:
 			return nil
 		}
-		limit, more := r.limit(p), true
-		allowed := min(turn, time.Until(halt))
-		err := p.protect(func() {
-			for began := time.Now(); more; {
-				if more = p.advance(limit); ctx.Err() != nil || time.Since(began) >= allowed {
-					return
-				}
-			}
-		})
+		began, allowed := time.Now(), min(turn, time.Until(halt))
+		more, err := p.Work(r.limit(p), func() bool { return ctx.Err() != nil || time.Since(began) >= allowed })
 		if err != nil {
 			return err
 		}
-		if more && p.Ledger.Steps < limit {
+		if more {
 			waiting <- p
 		}
 		if ctx.Err() != nil || !time.Now().Before(halt) {

@@ -1,0 +1,149 @@
+package infer
+
+import (
+	"maps"
+	"math"
+
+	"github.com/quasistat/quasistat/qsd/internal/record"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Means has the fields of the public type of the same name.
+type Means struct {
+	Distribution   []float64
+	AbsorptionRate float64
+	Observables    map[string]float64
+}
+
+// Derive estimates a smooth function of the means. rate is the method's estimate of the rate.
+//
+// The jackknife gives the error. Alone it would claim certainty about whatever was
+// never seen, and be too narrow on one side of what was seldom seen. So the interval
+// is also given every allowance that the direct intervals of the means make.
+func (p *Pool) Derive(rate Value, f func(Means) float64) Value {
+	var all record.Summary
+	for _, s := range p.Replicas {
+		all.Totals.Add(s.Totals)
+		all.Occupation.AddAll(s.Occupation)
+		all.Mass += s.Mass
+	}
+	centre := func() Means { return p.means(&all, &record.Summary{}) } // afresh, as f may change it
+	value, n := f(centre()), len(p.Replicas)
+	if math.IsNaN(value) {
+		return AnyNumber.Unknown(0)
+	}
+	if n < 2 || math.IsInf(value, 0) {
+		return AnyNumber.Unknown(value)
+	}
+	others := make([]Means, n)
+	oneSigned := true // f is like a sum to which every replica adds with the same sign
+	stdErr := Jackknife(value, n, n, func(i int) float64 {
+		m := p.means(&all, &p.Replicas[i])
+		others[i] = Means{nil, m.AbsorptionRate, maps.Clone(m.Observables)}
+		move := f(m) - value
+		oneSigned = oneSigned && move/value*float64(n-1) < unevenReplicas
+		return move
+	})
+	v := AnyNumber.Interval(value, stdErr, p.T)
+
+	// Each scalar mean adds what f does between the ends of that mean's own
+	// interval, beyond the straight line that the jackknife has covered.
+	allow := func(direct Value, get func(Means) float64, set func(*Means, float64)) {
+		at := func(x float64) float64 { m := centre(); set(&m, x); return f(m) - value }
+		mean := get(centre())
+		own := Jackknife(mean, n, n, func(i int) float64 { return get(others[i]) - mean })
+		covered := 0.0
+		if step := own * slopeStep; step > 0 {
+			covered = p.T * math.Abs(at(mean+step)) / slopeStep
+		}
+		lo, hi := at(direct.Lo), at(direct.Hi)
+		v.Lo -= max(-min(lo, hi)-covered, 0)
+		v.Hi += max(max(lo, hi)-covered, 0)
+		if stdErr == 0 && direct.Hi > direct.Lo {
+			v.StdErr = math.Hypot(v.StdErr, math.Abs(hi-lo)*direct.StdErr/(direct.Hi-direct.Lo))
+		}
+	}
+	allow(rate, func(m Means) float64 { return m.AbsorptionRate }, func(m *Means, x float64) { m.AbsorptionRate = x })
+	for i, o := range p.Design.Observables {
+		if o.Len == 0 {
+			allow(p.Observable(i)(0), func(m Means) float64 { return m.Observables[o.Name] },
+				func(m *Means, x float64) { m.Observables[o.Name] = x })
+		}
+	}
+
+	// A sum of rare bins is as skewed as one of them, and one of unvisited bins is not known to be 0.
+	if value > 0 && oneSigned {
+		v.Hi = max(v.Hi, NotNegative.Interval(value, stdErr, p.T).Hi)
+	} else if value < 0 && oneSigned {
+		v.Lo = min(v.Lo, -NotNegative.Interval(-value, stdErr, p.T).Hi)
+	}
+	if stdErr == 0 && p.Design.Binned {
+		down, up := p.unvisitedMoves(centre, func(m Means) float64 { return f(m) - value })
+		v.Lo, v.Hi = v.Lo+down, v.Hi+up
+	}
+	if math.IsNaN(v.Lo) || math.IsNaN(v.Hi) || math.IsNaN(v.StdErr) {
+		return AnyNumber.Unknown(value)
+	}
+	return v
+}
+
+// unevenReplicas allows for replicas of unequal time. Leaving out one that adds
+// nothing to a mean raises it by this much at most, as a share of 1/(n-1).
+const unevenReplicas = 1.5
+
+// slopeStep is the step, in standard errors, over which the slope of a derived quantity is taken.
+const slopeStep = 1e-3
+
+// unvisitedMoves returns how far a quantity moves, down and up, if one bin that was never
+// visited holds all that its interval allows. The bin is found by halving the candidates.
+func (p *Pool) unvisitedMoves(centre func() Means, move func(Means) float64) (down, up float64) {
+	var candidates []int
+	entry, allowed := p.Entries(), 0.0
+	for bin := range p.Bins() {
+		if v := entry(bin); v.Mean == 0 && v.Hi > 0 {
+			candidates, allowed = append(candidates, bin), v.Hi
+		}
+	}
+	fill := func(bins []int) float64 {
+		m := centre()
+		floats.Scale(1-allowed, m.Distribution)
+		for _, bin := range bins {
+			m.Distribution[bin] = allowed / float64(len(bins))
+		}
+		return move(m)
+	}
+	furthest := func(sign float64) float64 {
+		bins := candidates
+		for len(bins) > 1 {
+			first, second := bins[:len(bins)/2], bins[len(bins)/2:]
+			if bins = first; sign*fill(second) > sign*fill(first) {
+				bins = second
+			}
+		}
+		return sign * max(sign*fill(bins), 0)
+	}
+	if len(candidates) == 0 {
+		return 0, 0
+	}
+	return furthest(-1), furthest(1)
+}
+
+// means returns the averages over all the replicas but one.
+func (p *Pool) means(all, without *record.Summary) Means {
+	d := &p.Design
+	m := Means{Observables: make(map[string]float64)}
+	if d.Binned {
+		m.Distribution = all.Occupation.Dense(d.Bins)
+		floats.Sub(m.Distribution[without.Occupation.First:without.Occupation.End()], without.Occupation.Time)
+		floats.Scale(1/(all.Mass-without.Mass), m.Distribution)
+	}
+	m.AbsorptionRate = (d.Flux(all.Totals) - d.Flux(without.Totals)) / (all.Totals.Time - without.Totals.Time)
+	for i, o := range d.Observables {
+		if o.Len == 0 {
+			sum, weight := all.Totals.Gauge(i, 0)
+			ownSum, ownWeight := without.Totals.Gauge(i, 0)
+			m.Observables[o.Name] = (sum - ownSum) / (weight - ownWeight)
+		}
+	}
+	return m
+}
