@@ -3,6 +3,8 @@ package chain
 import (
 	"fmt"
 	"math"
+
+	"github.com/quasistat/quasistat/internal/param"
 )
 
 // Unbounded is the capacity of a chain that has no largest state.
@@ -58,9 +60,9 @@ func (c openLadder) rates(k int, canGrow bool) (up, down float64, err error) {
 		up = c.birth(k)
 	}
 	switch down = c.death(k); {
-	case !isRate(up):
+	case !param.IsRate(up):
 		err = checkRate(fmt.Sprint("the birth rate at ", k), up)
-	case !isRate(down):
+	case !param.IsRate(down):
 		err = checkRate(fmt.Sprint("the death rate at ", k), down)
 	}
 	return up, down, err
@@ -122,11 +124,9 @@ func (c openWalk) ChainInfo() Info {
 	return info
 }
 
-func isRate(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
-
 func checkRate(name string, x float64) error {
-	if !isRate(x) {
-		return &ParamError{name, x, "finite and not negative"}
+	if !param.IsRate(x) {
+		return &ParamError{name, x, param.RateRule}
 	}
 	return nil
 }

@@ -3,6 +3,8 @@ package chain
 import (
 	"fmt"
 	"slices"
+
+	"github.com/quasistat/quasistat/internal/param"
 )
 
 // Doeblinize returns c with absorption added to every state: with probability
@@ -72,7 +74,7 @@ func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
 	if nu == 0 {
 		nu = largest
 	}
-	if nu == 0 || !isRate(nu) {
+	if nu == 0 || !param.IsRate(nu) {
 		return nil, &ParamError{"nu", nu, "a finite bound on the chain's rates"}
 	}
 	tooSmall := func(rate float64) error {
@@ -122,7 +124,7 @@ func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
 // It panics with an error, which the solvers recover and return.
 func (m *Methods[S]) mustRate(s S) float64 {
 	rate := m.Rate(s)
-	if rate == 0 || !isRate(rate) {
+	if rate == 0 || !param.IsRate(rate) {
 		panic(&MethodError{"Rate", fmt.Sprintf("it returned %v for state %.80s; a rate must be positive and finite", rate, fmt.Sprint(s))})
 	}
 	return rate

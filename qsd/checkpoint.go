@@ -55,6 +55,11 @@ func (r *run[S]) open(ctx context.Context) error {
 
 func (r *run[S]) resume(saved stored.Checkpoint) error {
 	path, shard := r.opts.Checkpoint, r.opts.Shard
+	for i, t := range saved.Identity {
+		if t.Name == "method" && t.Value == string(Auto) && saved.Choice.Method == "" && r.opts.Method == Blocks {
+			saved.Identity[i].Value = string(Blocks) // what auto was in version 1
+		}
+	}
 	if difference := r.saver.identity.Difference(saved.Identity); difference != "" {
 		return stored.BadFile(path, "it is the checkpoint of another run: %s; use the same settings, or another file", difference)
 	}

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"flag"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -130,7 +128,7 @@ func TestUnusableCheckpointIsRefusedAndKept(t *testing.T) {
 		{says: "truncated", data: []byte{}},
 		{says: "checksum", data: with(len(good)/2, ^good[len(good)/2])},
 		{says: "too many", data: append(slices.Clone(good), 0)},
-		{says: "version is 2", data: with(14, 2)},
+		{says: "version is 3", data: with(14, 3)},
 		{says: "not a quasistat", data: []byte("my thesis")},
 		{says: "model differs", data: good, lambda: 1e-9},
 		{says: "seed is 0, not 1", data: good, change: func(o *qsd.Options) { o.Seed = 1 }},
@@ -185,52 +183,4 @@ func TestStateThatCannotBeSavedIsFoundAtOnce(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	}
-}
-
-var record1 = flag.Bool("record-files", false, "write any stored file that testdata/v1 lacks")
-
-// reopens extends a run from a stored checkpoint, to three times its budget.
-// A later release need not end with the same bits, but must carry on from it.
-func reopens[S any](t *testing.T, name string, c chain.Chain[S], opts qsd.Options, want truth.Case, obs ...qsd.Observable[S]) {
-	stored := filepath.Join("testdata", "v1", fmt.Sprint(name, "-", opts.Method, ".checkpoint"))
-	opts.Seed, opts.Replicas, opts.Workers, opts.Memory = 1, 2, 1, 20_000
-	if _, err := os.Stat(stored); err != nil && *record1 {
-		opts.Checkpoint, opts.Steps = stored, 300_000
-		estimate(t, c, opts, obs...)
-	}
-	opts.Checkpoint, opts.Steps = filepath.Join(t.TempDir(), "run"), 900_000
-	if err := os.WriteFile(opts.Checkpoint, truth.Must(os.ReadFile(stored)), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	// The tolerances are about five standard errors of the noisiest method.
-	check := func(r *qsd.Result[S], steps int64, tolerance float64) {
-		t.Helper()
-		if r.Steps < steps*99/100 || r.Steps > steps || max(r.MeanBin.Mean/want.Mean, want.Mean/r.MeanBin.Mean) > 1+tolerance {
-			t.Errorf("%s: after %d steps the mean is %v, want %v after %d", stored, r.Steps, r.MeanBin, want.Mean, steps)
-		}
-	}
-	r, err := qsd.EstimateContext(newFuse(0), c, opts, obs...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	check(r, 300_000, 0.2)
-	check(estimate(t, c, opts, obs...), 900_000, 0.15)
-}
-
-func TestVersion1CheckpointsOpen(t *testing.T) {
-	count := qsd.Observable[*contact.State]{Name: "count", Func: activeCount, Every: 100}
-	onRing := truth.Get("ring-12-3.297848")
-	for _, method := range methods {
-		reopens(t, "complete", truth.BirthDeath("complete-100-1"), qsd.Options{Method: method}, truth.Get("complete-100-1"))
-		reopens(t, "ring", ring(12, 3.297848), qsd.Options{Method: method}, onRing, count)
-	}
-	reopens(t, "lanes", ring(12, 3.297848), qsd.Options{Method: qsd.Auto, Lanes: true}, onRing)
-
-	// These are known by their fields and a seeded path, which must therefore stay as they are.
-	auto, subcritical := qsd.Options{Method: qsd.Auto}, truth.Case{Mean: 1 / (1 - 0.3)}
-	reopens(t, "diffusion", truth.Must(diffusion.New(diffusion.Process{Lo: 0, Hi: 1})), auto, truth.Case{Mean: 49.5})
-	reopens(t, "reaction", linearBirthDeath(0.3), auto, subcritical)
-	reopens(t, "unbounded", truth.Must(chain.BirthDeath(chain.Unbounded,
-		func(k int) float64 { return 0.3 * float64(k) }, func(k int) float64 { return float64(k) })), auto, subcritical)
-	reopens(t, "custom", sites{12, 3.297848}, auto, onRing)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/qsd/internal/choose"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/qsd/internal/record"
 	"github.com/quasistat/quasistat/qsd/internal/stored"
@@ -55,14 +56,6 @@ type run[S any] struct {
 	saveError error
 }
 
-// choose runs the trial that picks a method, if the user has not.
-func (r *run[S]) choose(ctx context.Context) (stored.Choice, error) {
-	if r.opts.Method != Auto {
-		return stored.Choice{}, nil
-	}
-	return stored.Choice{Method: string(Blocks), Lanes: r.opts.Lanes}, nil
-}
-
 // populate makes the replicas, which have yet to begin or be loaded.
 func (r *run[S]) populate(choice stored.Choice) error {
 	name := cmp.Or(Method(choice.Method), r.opts.Method)
@@ -80,9 +73,13 @@ func (r *run[S]) populate(choice stored.Choice) error {
 
 // begin starts a run that has no checkpoint to resume from.
 func (r *run[S]) begin(ctx context.Context) error {
-	choice, err := r.choose(ctx)
-	if err != nil {
-		return err
+	var choice stored.Choice
+	if r.opts.Method == Auto {
+		goal := choose.Goal{Steps: r.opts.Steps}
+		if r.opts.ToleranceOn == 0 || r.opts.ToleranceOn&OfLifetime != 0 {
+			goal.Tolerance = r.opts.Tolerance
+		}
+		choice = choose.Method(ctx, r.model, goal)
 	}
 	if err := r.populate(choice); err != nil {
 		return err

@@ -66,14 +66,14 @@ func TestZeroOptionsOnThePapersModels(t *testing.T) {
 
 func TestNoAbsorptionGivesABoundWithinTheBudget(t *testing.T) {
 	const steps = 300_001
-	for _, method := range methods[:4] {
+	for _, method := range []qsd.Method{qsd.Blocks, qsd.Vanilla, qsd.Projected, qsd.Polyak} {
 		r := estimate(t, truth.BirthDeath("complete-100-3"), qsd.Options{Steps: steps, Method: method})
 		sound(t, r)
 		near(t, string(method)+": the mean", r.MeanBin, truth.Get("complete-100-3").Mean, 0.01)
 		if life := r.Lifetime; r.Steps != steps || !(life.Lo > 100) || !math.IsInf(life.Mean, 1) || !math.IsInf(life.Hi, 1) {
 			t.Errorf("%s: %d steps, lifetime %+v", method, r.Steps, life)
 		}
-		if !warned(r, qsd.FewAbsorptions) || warned(r, qsd.UnfinishedTour) != (method != qsd.Auto) {
+		if !warned(r, qsd.FewAbsorptions) || warned(r, qsd.UnfinishedTour) != (method != qsd.Blocks) {
 			t.Errorf("%s: warnings %v", method, r.Warnings)
 		}
 	}

@@ -21,7 +21,7 @@ func identity[S any](m *engine.Model[S], o Options) stored.Identity {
 	}
 	const lastTour, stride = 1e9, 7 // where a schedule is sampled; stored identities depend on them
 	for n := int64(1); o.Schedule != nil && n < lastTour; n *= stride {
-		steps.Text(fmt.Sprintf("%.9g", o.Schedule.Step(n))) // the last digits may differ between platforms
+		steps.Text(fmt.Sprintf("%.9g", m.Settings.Schedule.Step(n))) // the last digits may differ between platforms
 	}
 	steps.Text(fmt.Sprint(o.RawSteps))
 	for _, obs := range m.Observables {

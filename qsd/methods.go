@@ -6,6 +6,7 @@ import (
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/qsd/internal/infer"
 	"github.com/quasistat/quasistat/qsd/internal/method/blocks"
+	"github.com/quasistat/quasistat/qsd/internal/method/flemingviot"
 	"github.com/quasistat/quasistat/qsd/internal/method/splitting"
 	"github.com/quasistat/quasistat/qsd/internal/method/tours"
 )
@@ -26,6 +27,10 @@ const (
 	// Splitting keeps weighted walkers all along the way to absorption. It finds
 	// rates far too small to be seen by waiting.
 	Splitting Method = "splitting"
+
+	// FlemingViot moves many particles, and restarts one that is absorbed from
+	// another. It is the classical method, and is here for comparison.
+	FlemingViot Method = "fleming-viot"
 
 	// Vanilla is the paper's Algorithm 1: it restarts from the whole past.
 	Vanilla Method = "vanilla"
@@ -59,6 +64,7 @@ func methods[S any]() []method[S] {
 	return []method[S]{
 		{Blocks, blocks.New[S], blocks.Judge, takesDoeblin | takesLanes},
 		{Splitting, splitting.New[S], splitting.Judge, 0},
+		{FlemingViot, flemingviot.New[S], flemingviot.Judge, 0},
 		{Vanilla, tours.Vanilla[S], tours.JudgeVanilla, takesDoeblin},
 		{Projected, tours.Projected[S], tours.Judge, takesDoeblin | takesSchedule},
 		{Polyak, tours.Polyak[S], tours.Judge, takesDoeblin | takesSchedule},

@@ -2,11 +2,12 @@ package qsd
 
 import (
 	"cmp"
-	"math"
 	"path/filepath"
 	"runtime"
 	"time"
 
+	"github.com/quasistat/quasistat/internal/param"
+	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/sa"
 )
 
@@ -154,7 +155,7 @@ func (o Options) check() error {
 		return badOption("ToleranceOn", "%d is not a set of quantities", o.ToleranceOn)
 	case o.Tolerance > 0 && o.Replicas == 1:
 		return badOption("Replicas", "a tolerance needs error bars, and they need 2 replicas or more")
-	case !(o.Doeblin >= 0) || math.IsInf(o.Doeblin, 0):
+	case !param.IsRate(o.Doeblin):
 		return badOption("Doeblin", "it is %v; it must be finite and not negative", o.Doeblin)
 	case o.Schedule != nil && !o.Method.takes(takesSchedule):
 		return badOption("Schedule", "only the projected and polyak methods take one, and the method is %s", o.Method)
@@ -164,7 +165,8 @@ func (o Options) check() error {
 		return badOption("Lanes", "it works with the auto and blocks methods only, and without Doeblinization")
 	}
 	if o.Schedule != nil {
-		if err := sa.Check(o.Schedule); err != nil {
+		var err error
+		if engine.CallOption("Schedule", func() { err = sa.Check(o.Schedule) }); err != nil {
 			return &OptionError{"Schedule", err.Error(), err}
 		}
 	}

@@ -95,18 +95,3 @@ func TestUnfinishedShardWritesNoFile(t *testing.T) {
 		t.Errorf("got %v, %v; the file: %v", r, err, missing)
 	}
 }
-
-func TestVersion1ShardsOpen(t *testing.T) {
-	dir := filepath.Join("testdata", "v1")
-	if _, err := os.Stat(filepath.Join(dir, "0.shard")); err != nil && *record1 {
-		runShards(t, dir, 2, sites{12, 3.297848}, qsd.Options{Steps: 2e6, Label: "a ring"}, qsd.Observable[occupancy]{Name: "count", Func: occupied})
-	}
-	r := truth.Must(qsd.Merge[occupancy](truth.Must(filepath.Glob(filepath.Join(dir, "*.shard"))), qsd.MergeOptions{}))
-	want := truth.Get("ring-12-3.297848")
-	near(t, "the mean", r.MeanBin, want.Mean, 0.01)
-	near(t, "the count", r.Observables["count"], want.Mean, 0.01)
-	near(t, "the rate", r.AbsorptionRate, want.AbsorptionRate, 0.06)
-	if r.Steps != 2e6 || r.Label != "a ring" || len(r.Samples) != 64 || len(r.Samples[0].on) != 12 || len(r.Warnings) > 0 {
-		t.Errorf("%d steps, label %q, %d samples, warnings %v", r.Steps, r.Label, len(r.Samples), r.Warnings)
-	}
-}

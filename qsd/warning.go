@@ -33,8 +33,9 @@ const (
 	UnvisitedStates     Code = "unvisited-states"      // states that were not reached would change the answer
 	OutsideCLT          Code = "outside-clt"           // vanilla converges too slowly for its error bars
 	UnfinishedTour      Code = "unfinished-tour"       // the budget ended a tour that was much of the run
-	NotRelaxed          Code = "not-relaxed"           // the ensemble of splitting is still changing
-	FewWalkers          Code = "few-walkers"           // the estimate of splitting rests on a few walkers
+	NotRelaxed          Code = "not-relaxed"           // the walkers or particles are still changing
+	FewWalkers          Code = "few-walkers"           // the estimate rests on too few walkers or particles
+	RareTransitions     Code = "rare-transitions"      // the rate rests on steps that were seldom seen
 	Underflow           Code = "underflow"             // the rate is too small for splitting's weights
 	OneReplica          Code = "one-replica"           // there are no error bars
 	Interrupted         Code = "interrupted"           // the context ended the run

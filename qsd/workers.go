@@ -34,7 +34,7 @@ func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
 			return false, err
 		}
 		if r.opts.Progress != nil {
-			r.opts.Progress(r.progress())
+			engine.CallOption("Progress", func() { r.opts.Progress(r.progress()) })
 		}
 		if len(waiting) > 0 && ctx.Err() == nil {
 			r.saveIfDue()

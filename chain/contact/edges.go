@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
-	"math"
 	"reflect"
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/param"
 	"gonum.org/v1/gonum/graph"
 )
 
@@ -85,11 +85,11 @@ func checkEdge(nodes, i int, e chain.Entry) error {
 }
 
 func checkWeight(weight float64, from, to int64) error {
-	if weight >= 0 && weight <= math.MaxFloat64 {
+	if param.IsRate(weight) {
 		return nil
 	}
 	return &chain.ParamError{Name: fmt.Sprintf("the weight of the edge from %d to %d", from, to),
-		Value: weight, Want: "finite and not negative"}
+		Value: weight, Want: param.RateRule}
 }
 
 // gather groups arcs by their source, in two passes over them.

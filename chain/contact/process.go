@@ -8,6 +8,7 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/alias"
 	"github.com/quasistat/quasistat/internal/digest"
+	"github.com/quasistat/quasistat/internal/param"
 )
 
 // Process returns the contact process on g, as Blanchet, Glynn and Zheng define
@@ -41,8 +42,8 @@ func newProcess(name string, g *Graph, lambda float64, shared bool) (chain.Chain
 	if g == nil || g.nodes == 0 {
 		return nil, checkNodes(0)
 	}
-	if !(lambda >= 0 && lambda <= math.MaxFloat64) {
-		return nil, &chain.ParamError{Name: "lambda", Value: lambda, Want: "finite and not negative"}
+	if !param.IsRate(lambda) {
+		return nil, &chain.ParamError{Name: "lambda", Value: lambda, Want: param.RateRule}
 	}
 	r, err := newRates(g, lambda, shared)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/param"
 )
 
 // Reaction turns the individuals In into the individuals Out. Each list holds
@@ -97,8 +98,8 @@ func New(n Network) (chain.Chain[[]int], error) {
 
 // compile checks a reaction and gathers its terms by species.
 func compile(name string, r Reaction, caps []int) (rule, error) {
-	if !(r.Rate >= 0 && r.Rate <= math.MaxFloat64) {
-		return rule{}, &chain.ParamError{Name: name + ".Rate", Value: r.Rate, Want: "finite and not negative"}
+	if !param.IsRate(r.Rate) {
+		return rule{}, &chain.ParamError{Name: name + ".Rate", Value: r.Rate, Want: param.RateRule}
 	}
 	taken, made := make([]int, len(caps)), make([]int, len(caps))
 	for k, species := range slices.Concat(r.In, r.Out) {

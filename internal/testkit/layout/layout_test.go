@@ -35,7 +35,7 @@ func TestImportRules(t *testing.T) {
 	for line := range strings.Lines(goCommand(t, "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...")) {
 		fields := strings.Fields(line)
 		name, inside := strings.CutPrefix(fields[0], module)
-		if !inside || strings.HasPrefix(name, "internal/") || strings.HasPrefix(name, "cmd/") {
+		if !inside || strings.Contains(name, "internal/") || strings.HasPrefix(name, "cmd/") {
 			continue
 		}
 		may, known := allowed[name]
@@ -46,7 +46,7 @@ func TestImportRules(t *testing.T) {
 			t.Errorf("%s has no place in the layout", name)
 		}
 		for _, dep := range fields[1:] {
-			if own, ok := strings.CutPrefix(dep, module); ok && !strings.HasPrefix(own, "internal/") && !slices.Contains(may, own) {
+			if own, ok := strings.CutPrefix(dep, module); ok && !strings.Contains(own, "internal/") && !slices.Contains(may, own) {
 				t.Errorf("%s depends on %s", name, own)
 			}
 			if strings.HasPrefix(dep, "gonum.org/v1/plot") || dep == "golang.org/x/term" || dep == "testing" {
@@ -56,5 +56,26 @@ func TestImportRules(t *testing.T) {
 	}
 	if checked < len(allowed) {
 		t.Errorf("only %d packages were listed", checked)
+	}
+}
+
+// Every import points down: within qsd by these ranks, and from internal/ never to a solver.
+func TestInternalImportsPointDown(t *testing.T) {
+	ranks := []string{"record", "stored", "engine", "infer", "method", "fromstart", "choose"}
+	rank := func(path string) int {
+		name, _, _ := strings.Cut(strings.TrimPrefix(path, module+"qsd/internal/"), "/")
+		return slices.Index(ranks, name)
+	}
+	for line := range strings.Lines(goCommand(t, "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./internal/...", "./qsd/internal/...")) {
+		fields := strings.Fields(line)
+		from := fields[0]
+		if strings.HasPrefix(from, module+"qsd/") && rank(from) < 0 {
+			t.Errorf("%s has no place in the layout", from)
+		}
+		for _, to := range fields[1:] {
+			if to == module+"qsd" || rank(to) >= 0 && rank(to) >= rank(from) && !strings.HasPrefix(to, from+"/") {
+				t.Errorf("%s imports %s", from, to)
+			}
+		}
 	}
 }

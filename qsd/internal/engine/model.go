@@ -43,7 +43,8 @@ type Model[S any] struct {
 	Sampled     []Observable[S]  // those evaluated during the run; the others are evaluated at its end, by bin
 	Survey      *spectral.Survey // nil unless the chain lists its states and transitions
 
-	startSums []float64 // the running sums of Settings.Start
+	startSums     []float64 // the running sums of Settings.Start
+	startsWithNaN bool
 }
 
 // NewModel checks the start, and completes the design with what the chain tells.
@@ -55,6 +56,7 @@ func NewModel[S any](c chain.Methods[S], settings Settings, d record.Design, obs
 	if err := m.prepareStart(); err != nil {
 		return nil, err
 	}
+	m.startsWithNaN = guard.State(c.Start(chain.NewRand(0, SurveyStream))) != nil
 	d.Continuous, d.Binned, d.Hazard = c.Rate != nil, c.Bin != nil, c.Absorption != nil
 	d.Listed = d.Hazard && c.Transitions != nil
 	d.Bins, d.Absorbing, d.Notes = c.Info.Bins, c.Info.Absorbing, slices.Clone(c.Info.Notes)

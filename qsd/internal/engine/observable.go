@@ -28,12 +28,14 @@ func (r *Replica[S]) Measure(g *record.Gauge, i int, s S, weight float64) {
 		g.Sum = make([]float64, max(o.Len, 1), max(o.Len, cacheLine/8))
 	}
 	values := r.scratch[:len(g.Sum)]
-	if o.Func != nil {
-		values[0] = o.Func(s)
-	} else {
-		clear(values)
-		o.Vector(s, values)
-	}
+	CallOption("Observable", func() {
+		if o.Func != nil {
+			values[0] = o.Func(s)
+		} else {
+			clear(values)
+			o.Vector(s, values)
+		}
+	})
 	for k, v := range values {
 		if !(v >= g.Min && v <= g.Max) {
 			if math.IsNaN(v) || math.IsInf(v, 0) {

@@ -108,11 +108,13 @@ func (r *Replica[S]) Work(limit int64, pause func() bool) (more bool, err error)
 // Capacity returns how many states like s fit in the replica's memory, with the
 // given overhead for each. It fails if that is fewer than needed. States that
 // take steps may gain working storage, so the caller says whether they will.
+// Whenever it measures s, it also checks that s holds no NaN.
 func (r *Replica[S]) Capacity(s S, stepping bool, overhead, needed int64) int {
 	const remeasure = 4 // states may grow, so they are measured whenever the run has grown by a quarter
 	m := r.Model
 	if r.stateSize == 0 || r.Ledger.Steps > r.measured+r.measured/remeasure {
 		// Fresh copies are measured, as the spare room in a live state would not survive a checkpoint.
+		m.CheckState(s)
 		kept := m.Clone(s)
 		if stepping {
 			if next, alive := m.Chain.Step(kept, chain.NewRand(0, SurveyStream)); alive {

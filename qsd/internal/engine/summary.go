@@ -19,7 +19,6 @@ func (r *Replica[S]) Summary() record.Summary {
 	if l.Steps == 0 {
 		return s
 	}
-	s.Occupation.Time = []float64{0} // BITS
 	for _, e := range span {
 		s.Totals.Add(e.Totals)
 		s.Occupation.AddAll(e.Occupation)
@@ -80,6 +79,7 @@ func (r *Replica[S]) Samples(s *record.Summary) (states []S) {
 	random := chain.NewRand(m.Design.Seed, sampleStreams+uint64(r.Index))
 	for range n {
 		states = append(states, draw(random))
+		m.CheckState(states[len(states)-1])
 	}
 	return states
 }

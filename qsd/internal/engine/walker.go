@@ -46,7 +46,8 @@ func NewWalker[S any](r *Replica[S]) *Walker[S] {
 // Walk takes the given number of steps, or fewer if the chain is absorbed.
 func (w *Walker[S]) Walk(steps int) (alive bool) {
 	r, m := w.replica, w.model
-	t, storing := &r.Tally.Current, m.Restarts == FromStore
+	const checkEvery = 1 << 20 // steps: a NaN ends the run soon, and looking for one costs nothing beside them
+	t, storing, wanted := &r.Tally.Current, m.Restarts == FromStore, steps
 	for alive = true; alive && steps > 0; {
 		n := steps
 		for _, due := range r.due {
@@ -76,6 +77,9 @@ func (w *Walker[S]) Walk(steps int) (alive bool) {
 				w.observeDue()
 			}
 		}
+	}
+	if l := &r.Ledger; alive && storing && l.Steps/checkEvery != (l.Steps-int64(wanted))/checkEvery {
+		m.CheckState(w.State)
 	}
 	if !alive {
 		open := &r.Ledger.Open

@@ -36,8 +36,11 @@ func (p *Pool) Rate() Value {
 	v := limits.Interval(mean, stdErr, p.T)
 
 	switch {
+	case p.Absorptions == 0 && (mean == 0 || !p.Design.Hazard):
+		return Value{0, one, 0, min(UnseenEvents*one, limits.Hi)}
 	case p.Absorptions == 0:
-		return Value{0, one, 0, min(max(UnseenEvents*one, mean), limits.Hi)}
+		// The chain has stated a risk where it went. It may run more where it did not.
+		return Value{v.Mean, max(v.StdErr, one), v.Lo, min(max(v.Hi, mean+UnseenEvents*one), limits.Hi)}
 	case p.Weighted:
 	case p.Absorptions < EnoughAbsorptions:
 		// The spread of a few counts can be anything, so cover their exact interval too.

@@ -62,7 +62,7 @@ func TestJSONHasOneShape(t *testing.T) {
 	if exact := keys("exact --json --graph ring:4 --per-node"); !slices.Equal(estimate, exact) {
 		t.Errorf("estimate has %v\nexact has %v", estimate, exact)
 	}
-	manual := contents(t, "../../../../docs/command.md")
+	manual := wholeManual(t)
 	for _, key := range estimate {
 		if !strings.Contains(manual, "`"+key+"`") {
 			t.Errorf("the manual lacks the key %s", key)

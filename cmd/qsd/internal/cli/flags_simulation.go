@@ -35,8 +35,8 @@ func (s *settings) simulationSection() section {
 		option("seed", into(&o.Seed, parseSeed), "`N` selects the random streams (0)", simulate),
 		option("replicas", into(&o.Replicas, parseCount), "`N` independent runs that share the budget (8)", estimate),
 		option("workers", into(&o.Workers, parseCount), "`N` threads; never changes the result (all cores)", simulate),
-		option("method", into(&o.Method, choice[qsd.Method]("auto", "vanilla", "projected", "polyak", "splitting")),
-			"`M` auto, vanilla, projected, polyak or splitting (auto)", estimate),
+		option("method", into(&o.Method, choice[qsd.Method]("auto", "blocks", "counting", "splitting", "fleming-viot", "vanilla", "projected", "polyak")),
+			"`M` one of the methods named above (auto)", estimate),
 		option("doeblin", into(&o.Doeblin, parseNumber), "`X` added absorption: probability per step, or rate", estimate),
 		option("step-exponent", into(&s.schedule.Exponent, parseNumber), "`A` projected, polyak: step n is C n^-A (0.7)", estimate, scheduled),
 		option("step-scale", into(&s.schedule.Scale, parseNumber), "`C` projected, polyak: the factor C (1)", estimate, scheduled),
@@ -44,7 +44,7 @@ func (s *settings) simulationSection() section {
 		option("coordinate", into(&s.coordinate, choice[string]("count", "spread")),
 			"`C` splitting on a graph: by count or spread (count)", estimate, onGraph, methods("splitting")),
 		option("memory", into(&o.Memory, parseSize), "`SIZE` cap on a replica's stored states (16M)", estimate),
-		toggle("lanes", &o.Lanes, "64 walkers at once, for long runs on lattices", estimate, onGraph, methods("auto")),
+		toggle("lanes", &o.Lanes, "64 walkers at once, for long runs on lattices", estimate, onGraph, methods("auto", "blocks")),
 	}}
 }
 

@@ -21,13 +21,15 @@ const afterModels = `
   A graph G is complete:100, ring:1000, lattice:64x64 (periodic), or a file: an
   edge list or Matrix Market. A file may be gzipped; - is standard input.
   To sweep a parameter, give FROM:TO:STEP as its value.
+  A method M is auto, which chooses among the next three, or blocks, counting,
+  splitting, fleming-viot, vanilla, projected or polyak.
 
 Examples
   qsd estimate
   qsd exact matrix ratings.csv --csv qsd.csv
   qsd estimate sis --graph edges.txt --lambda 0.12 --node-csv nodes.csv
   qsd estimate contact --graph ring:100 --lambda 3.2 --tolerance 0.01
-  qsd estimate contact --lambda 3 --method splitting --plot tail.png --log
+  qsd estimate contact --lambda 3 --plot tail.png --log
   qsd estimate contact --graph ring:50 --lambda 3.0:3.6:0.05 --plot sweep.png
   qsd estimate --steps 1e10 --checkpoint run.ckpt
   qsd estimate --shard 0/2 --out a.qsd; qsd estimate --shard 1/2 --out b.qsd

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -116,4 +117,13 @@ func contents(t *testing.T, name string) string {
 		t.Fatal(err)
 	}
 	return string(data)
+}
+
+// wholeManual returns the text of every page under docs.
+func wholeManual(t *testing.T) (text string) {
+	pages, _ := filepath.Glob("../../../../docs/*.md")
+	for _, page := range pages {
+		text += contents(t, page)
+	}
+	return text
 }

@@ -39,7 +39,7 @@ func TestBadUsage(t *testing.T) {
 		"exact queue --capacity -1":                      "whole number",
 		"exact --graph rnig:5":                           "ring:N",
 		"exact --graph lattice:4x":                       "its sides",
-		"estimate --method fast":                         "polyak or splitting",
+		"estimate --method fast":                         "projected or polyak",
 		"estimate --memory lots":                         "a size",
 		"estimate --deadline soon":                       "a time",
 		"estimate --shard 4/4 --out a":                   "I/N",
@@ -92,7 +92,7 @@ func TestBadInput(t *testing.T) {
 }
 
 func TestHelpAndManualHaveEveryFlag(t *testing.T) {
-	help, manual := succeed(t, "estimate --help"), contents(t, "../../../../docs/command.md")
+	help, manual := succeed(t, "estimate --help"), wholeManual(t)
 	for _, section := range new(settings).define() {
 		for _, f := range section.flags {
 			if !strings.Contains(help, "\n  --"+f.name+" ") || !strings.Contains(manual, "`--"+f.name) {

@@ -24,6 +24,7 @@ var (
 	blue      = color.NRGBA{0, 114, 178, 255}
 	paleBlue  = color.NRGBA{170, 208, 232, 255}
 	vermilion = color.NRGBA{213, 94, 0, 255}
+	green     = color.NRGBA{0, 158, 115, 255}
 	grey      = color.NRGBA{90, 90, 90, 255}
 )
 

@@ -156,9 +156,11 @@ func Convergence(f paper.Figure, seeds int, format string) ([]byte, error) {
 		color color.Color
 		glyph draw.GlyphDrawer
 	}{
-		qsd.Vanilla: {"vanilla", grey, draw.BoxGlyph{}},
-		qsd.Polyak:  {"averaged (polyak)", vermilion, draw.PyramidGlyph{}},
-		qsd.Auto:    {"default (auto)", blue, draw.CircleGlyph{}},
+		qsd.Vanilla:     {"vanilla", grey, draw.BoxGlyph{}},
+		qsd.Polyak:      {"averaged (polyak)", vermilion, draw.PyramidGlyph{}},
+		qsd.FlemingViot: {"Fleming-Viot", green, draw.CrossGlyph{}},
+		qsd.Blocks:      {"blocks", paleBlue, draw.RingGlyph{}},
+		qsd.Auto:        {"default (auto)", blue, draw.CircleGlyph{}},
 	}
 	var all []point
 	for _, method := range paper.Methods() {

@@ -82,8 +82,11 @@ func (e Experiment) MeanSquaredError(ctx context.Context, method qsd.Method, opt
 	return floats.Sum(squares) / float64(seeds), nil
 }
 
-// Methods returns those that a figure compares: the paper's two, and the default.
-func Methods() []qsd.Method { return []qsd.Method{qsd.Vanilla, qsd.Polyak, qsd.Auto} }
+// Methods returns those that a figure compares: the paper's two, the particle method that it
+// discusses, and the default.
+func Methods() []qsd.Method {
+	return []qsd.Method{qsd.Vanilla, qsd.Polyak, qsd.FlemingViot, qsd.Blocks, qsd.Auto}
+}
 
 // Figure is the mean squared error of each method against the steps.
 type Figure struct {

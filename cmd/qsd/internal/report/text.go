@@ -106,10 +106,9 @@ func (r *Report) warningLines() (lines []string) {
 
 // remedies gives the flag for each thing that the library's warnings advise.
 var remedies = [][2]string{
-	{"more steps", "--steps"},
-	{"use splitting", "--method splitting"},
-	{"or splitting", "--method splitting"},
-	{"the splitting method", "--method splitting"},
+	{"try about", "--steps"},
+	{"takes about", "--steps"},
+	{"the blocks method", "--method blocks"},
 	{"the auto", "--method auto"},
 	{"doeblinize", "--doeblin"},
 	{"memory cap", "--memory"},
