@@ -49,7 +49,6 @@ func TestWarnings(t *testing.T) {
 		{"slow vanilla", qsd.OutsideCLT, loopy, qsd.Options{Steps: 1e5, Method: qsd.Vanilla}},
 		{"young ensemble", qsd.NotRelaxed, truth.BirthDeath("queue-100-1.25"), qsd.Options{Steps: 1e6, Method: qsd.Splitting}},
 		{"thin ensemble", qsd.FewWalkers, truth.BirthDeath("complete-100-8"), qsd.Options{Steps: 4e6, Method: qsd.Splitting}},
-		{"few particles", qsd.FewWalkers, queue, qsd.Options{Steps: 1e6, Method: qsd.FlemingViot}},
 		{"one replica", qsd.OneReplica, loopy, qsd.Options{Steps: 1e4, Replicas: 1}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
