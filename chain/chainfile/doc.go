@@ -18,12 +18,8 @@ package chainfile
 import "github.com/quasistat/quasistat/chain"
 
 const (
-	maxText     = 2 << 30
-	maxPacking  = 200      // the ratio of text to gzip data
-	packingFree = 64 << 20 // text up to this size may be packed at any ratio
-	maxLine     = 1 << 20
-	maxIdle     = 1_000_000
-	maxEntries  = 50_000_000
-	maxTable    = 10_000
-	maxStates   = chain.MaxBin
+	maxIdle    = 1_000_000
+	maxEntries = 50_000_000
+	maxTable   = 10_000
+	maxStates  = chain.MaxBin
 )

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/quasistat/quasistat/internal/textfile"
 )
 
 // blanks is the separator that stands for any run of spaces and tabs.
@@ -133,7 +135,7 @@ func (s *splitter) clean(field []byte) []byte {
 	for _, c := range field {
 		if c <= ' ' || c >= utf8.RuneSelf {
 			if !utf8.Valid(field) {
-				field, s.legacy = fromWindows(field), true
+				field, s.legacy = textfile.FromWindows(field), true
 			}
 			return bytes.TrimFunc(field, invisible)
 		}

@@ -1,12 +1,12 @@
 package chainfile
 
 import (
-	"bufio"
 	"bytes"
-	"errors"
 	"io"
 	"regexp"
 	"slices"
+
+	"github.com/quasistat/quasistat/internal/textfile"
 )
 
 // The head of a file is kept, so that its layout can be studied before it is read.
@@ -33,8 +33,7 @@ type input struct {
 	comments []string // those above the first line of data
 	banner   string   // the first line of a Matrix Market file
 
-	scanner *bufio.Scanner
-	lines   int
+	text    *textfile.Reader
 	started bool
 	late    struct{ count, first int } // comments below the first line of data
 	tagged  int                        // the first comment with no blank after its #
@@ -47,20 +46,14 @@ var (
 
 // open reads the head of a file and finds its separator.
 func open(r io.Reader, encoding string) (*input, *Error) {
-	in := new(input)
-	text, err := decode(r, encoding, &in.notes)
+	text, err := textfile.Open(r, encoding)
 	if err != nil {
-		return nil, err
+		return nil, textFault(err)
 	}
-	in.scanner = bufio.NewScanner(text)
-	in.scanner.Buffer(make([]byte, 64<<10), maxLine+len("\r\n"))
-	in.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		advance, token := cutLine(data, atEOF)
-		if text.err != nil && advance == len(token) {
-			return 0, nil, text.err // the last line is cut short
-		}
-		return advance, token, nil
-	})
+	in := &input{text: text}
+	if text.Wide {
+		in.notes.add(textfile.WideNote)
+	}
 	for size := 0; len(in.head) < headLines && size < headBytes; {
 		l, ok := in.scan()
 		if !ok {
@@ -80,25 +73,6 @@ func open(r io.Reader, encoding string) (*input, *Error) {
 		in.sep = sniff(in.head)
 	}
 	return in, nil
-}
-
-// cutLine returns the first line of data, which ends in LF, CR or both.
-func cutLine(data []byte, atEOF bool) (advance int, text []byte) {
-	for i, c := range data {
-		switch {
-		case c > '\r':
-		case c == '\r' && i+1 == len(data) && !atEOF:
-			return 0, nil
-		case c == '\r' && i+1 < len(data) && data[i+1] == '\n':
-			return i + 2, data[:i]
-		case c == '\r', c == '\n':
-			return i + 1, data[:i]
-		}
-	}
-	if atEOF && len(data) > 0 {
-		return len(data), data
-	}
-	return 0, nil
 }
 
 // next returns the next line of data, which is valid until the next call.
@@ -134,7 +108,7 @@ func (in *input) scan() (line, bool) {
 			return in.complete(bytes.TrimPrefix(text, []byte("\ufeff")))
 		}
 	}
-	in.err = fault(in.lines, 0, "more than the limit of %d lines in a row hold no data", maxIdle)
+	in.err = fault(in.text.Lines, 0, "more than the limit of %d lines in a row hold no data", maxIdle)
 	return line{}, false
 }
 
@@ -142,21 +116,19 @@ func (in *input) scanAny() ([]byte, bool) {
 	if in.err != nil {
 		return nil, false
 	}
-	if !in.scanner.Scan() {
-		if err := in.scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
-			in.err = fault(in.lines+1, 0, "the line is longer than the limit of %d MiB", maxLine>>20)
-		} else if err != nil {
-			in.err = fault(in.lines+1, 0, "reading stopped: %v", err).causedBy(err)
-		}
-		return nil, false
+	text, ok := in.text.Next()
+	if in.text.Err != nil {
+		in.err = textFault(in.text.Err)
 	}
-	in.lines++
-	if bytes.IndexByte(in.scanner.Bytes(), 0) >= 0 {
-		in.err = fault(in.lines, 0, "the line holds a zero byte, so the file is binary, damaged or in another encoding").
-			settledBy("Encoding", "NAME")
-		return nil, false
+	return text, ok
+}
+
+func textFault(e *textfile.Error) *Error {
+	err := fault(e.Line, 0, "%s", e.Problem).causedBy(e.Err)
+	if e.Encoding {
+		return err.settledBy("Encoding", "NAME")
 	}
-	return in.scanner.Bytes(), true
+	return err
 }
 
 // cellError matches what a spreadsheet saves for a formula that failed.
@@ -172,15 +144,15 @@ func isComment(text []byte) bool {
 
 func (in *input) comment(text []byte) {
 	if in.tagged == 0 && len(text) > 1 && text[0] == '#' && text[1] > '#' {
-		in.tagged = in.lines
+		in.tagged = in.text.Lines
 	}
 	isBanner := bytes.HasPrefix(bytes.ToLower(bytes.TrimLeft(text, "% ")), []byte("matrixmarket"))
 	switch {
 	case in.started && isBanner:
-		in.err = fault(in.lines, 0, "a Matrix Market header must be the first line of its file")
+		in.err = fault(in.text.Lines, 0, "a Matrix Market header must be the first line of its file")
 	case in.started:
 		if in.late.count++; in.late.count == 1 {
-			in.late.first = in.lines
+			in.late.first = in.text.Lines
 		}
 	case isBanner:
 		in.banner = string(text)
@@ -193,14 +165,14 @@ func (in *input) comment(text []byte) {
 func (in *input) complete(text []byte) (line, bool) {
 	const mostLines = 20
 	in.started = true
-	l := line{in.lines, text}
+	l := line{in.text.Lines, text}
 	if !opensQuote(text) {
 		return l, true
 	}
 	l.text = slices.Clone(text)
 	for bytes.Count(l.text, []byte(`"`))%2 == 1 {
 		more, ok := in.scanAny()
-		if !ok || in.lines > l.number+mostLines || len(l.text)+len(more) > maxLine {
+		if !ok || in.text.Lines > l.number+mostLines || len(l.text)+len(more) > textfile.MaxLine {
 			if in.err == nil {
 				in.err = fault(l.number, 0, "a quote is opened and not closed")
 			}
@@ -234,7 +206,7 @@ func (in *input) finish() *Error {
 		return in.err
 	}
 	if in.legacy {
-		in.notes.add("the text is not UTF-8, and was read as Windows-1252; if labels look wrong, name the encoding")
+		in.notes.add(textfile.WindowsNote)
 	}
 	if in.late.count > 0 {
 		in.notes.add("skipped %s among the data, from line %d", count(in.late.count, "comment line"), in.late.first)

@@ -86,24 +86,6 @@ func TestHostileStreams(t *testing.T) {
 	}
 }
 
-func TestTextLimits(t *testing.T) {
-	for name, c := range map[string]struct {
-		m       meter
-		refused bool
-	}{
-		"at the limit":           {meter{n: maxText - 1}, false},
-		"past the limit":         {meter{n: maxText}, true},
-		"small and well packed":  {meter{n: packingFree - 1, packed: &meter{n: 1}}, false},
-		"large and well packed":  {meter{n: packingFree, packed: &meter{n: packingFree / 1000}}, true},
-		"large, packed as usual": {meter{n: packingFree, packed: &meter{n: packingFree / 10}}, false},
-	} {
-		c.m.Reader = strings.NewReader("1")
-		if _, err := io.ReadAll(&c.m); (err != nil) != c.refused {
-			t.Errorf("%s: got %v", name, err)
-		}
-	}
-}
-
 // A read that fails must not pass for the end of the file, wherever it comes.
 func TestReadError(t *testing.T) {
 	failure := errors.New("the disk failed")

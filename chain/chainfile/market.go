@@ -108,7 +108,7 @@ func (m market) each(in *input, visit func(i, j int, value float64, line int) *E
 		}
 	}
 	if in.err == nil && seen < m.entries {
-		return fault(in.lines, 0, "the file ends after %d of the %d entries that line %d declares", seen, m.entries, m.line)
+		return fault(in.text.Lines, 0, "the file ends after %d of the %d entries that line %d declares", seen, m.entries, m.line)
 	}
 	return in.finish()
 }

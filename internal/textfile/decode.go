@@ -1,4 +1,4 @@
-package chainfile
+package textfile
 
 import (
 	"bufio"
@@ -15,6 +15,12 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	maxText     = 2 << 30
+	maxPacking  = 200      // the ratio of text to gzip data
+	packingFree = 64 << 20 // text up to this size may be packed at any ratio
 )
 
 // meter counts the bytes of a stream, enforces the limits on them, and keeps the
@@ -45,13 +51,13 @@ func (m *meter) Read(p []byte) (int, error) {
 
 // decode unpacks r and converts it to UTF-8, as its first bytes or the named
 // encoding call for. Unmarked text passes through as it is.
-func decode(r io.Reader, name string, n *notes) (*meter, *Error) {
+func decode(r io.Reader, name string) (_ *meter, wide bool, _ *Error) {
 	if r == nil {
-		return nil, fault(0, 0, "the reader is nil")
+		return nil, false, &Error{Problem: "the reader is nil"}
 	}
 	enc, bad := namedEncoding(name)
 	if bad != nil {
-		return nil, bad
+		return nil, false, bad
 	}
 	raw := &meter{Reader: r}
 	text := bufio.NewReader(raw)
@@ -60,25 +66,24 @@ func decode(r io.Reader, name string, n *notes) (*meter, *Error) {
 	if bytes.HasPrefix(start, []byte("\x1f\x8b")) {
 		unpacked, err := gzip.NewReader(text)
 		if err != nil {
-			return nil, fault(0, 0, "its gzip header is damaged: %v", err).causedBy(err)
+			return nil, false, &Error{Problem: "its gzip header is damaged: " + err.Error(), Err: err}
 		}
 		text = bufio.NewReader(&meter{Reader: unpacked, packed: raw})
 		start, _ = text.Peek(512)
 	}
 	if what := container(start); what != "" {
-		return nil, fault(0, 0, "it is not text but %s", what)
+		return nil, false, &Error{Problem: "it is not text but " + what}
 	}
 	if marked := markedEncoding(start); marked != nil {
 		enc = marked
 	} else if enc == nil {
-		if enc = wideEncoding(start); enc != nil {
-			n.add("the text has no byte-order mark, and was read as UTF-16")
-		}
+		enc = wideEncoding(start)
+		wide = enc != nil
 	}
 	if enc == nil || enc == unicode.UTF8 {
-		return &meter{Reader: text}, nil
+		return &meter{Reader: text}, false, nil
 	}
-	return &meter{Reader: enc.NewDecoder().Reader(text)}, nil
+	return &meter{Reader: enc.NewDecoder().Reader(text)}, wide, nil
 }
 
 func namedEncoding(name string) (encoding.Encoding, *Error) {
@@ -91,8 +96,7 @@ func namedEncoding(name string) (encoding.Encoding, *Error) {
 	if enc, err := ianaindex.IANA.Encoding(name); err == nil && enc != nil {
 		return enc, nil
 	}
-	return nil, fault(0, 0, "%s is not a known encoding, as are windows-1251, cp850 and shift_jis", quote(name)).
-		settledBy("Encoding", "NAME")
+	return nil, &Error{Problem: fmt.Sprintf("%.40q is not a known encoding, as are windows-1251, cp850 and shift_jis", name), Encoding: true}
 }
 
 // markedEncoding returns the encoding that a byte-order mark declares, or nil.
@@ -142,9 +146,9 @@ func container(start []byte) string {
 	return ""
 }
 
-// fromWindows converts Windows-1252 to UTF-8. Bytes that the code page leaves
+// FromWindows converts Windows-1252 to UTF-8. Bytes that the code page leaves
 // out keep their values, so that different names stay different.
-func fromWindows(text []byte) []byte {
+func FromWindows(text []byte) []byte {
 	var out []byte
 	for _, c := range text {
 		r := charmap.Windows1252.DecodeByte(c)
