@@ -78,7 +78,21 @@ func (c openLadder) mustRates(k int) (up, down float64) {
 }
 
 func (openLadder) Start(*Rand) int { return 1 }
-func (openLadder) ChainInfo() Info { return Info{States: math.Inf(1), Absorbing: []int{0}} }
+
+func (openLadder) ChainInfo() Info {
+	return Info{States: math.Inf(1), Absorbing: []int{0}, Exits: func() []Label { return []Label{rowLabel(0)} }}
+}
+
+func (openLadder) Exit(k int) Label {
+	if k > 0 {
+		return ""
+	}
+	return rowLabel(0)
+}
+
+func (c openLadder) exitWeights(k int, visit func(Label, float64)) {
+	visit(rowLabel(0), c.Absorption(k))
+}
 
 func (c openLadder) Rate(k int) float64 {
 	up, down := c.mustRates(k)
@@ -113,10 +127,12 @@ func (c openLadder) Transitions(k int, visit func(int, float64)) {
 // openWalk is an openLadder seen at its jump times, for rates that sum to 1.
 type openWalk struct{ ladder openLadder }
 
-func (c openWalk) Start(r *Rand) int                           { return c.ladder.Start(r) }
-func (c openWalk) Step(k int, r *Rand) (int, bool)             { return c.ladder.Step(k, r) }
-func (c openWalk) Absorption(k int) float64                    { return c.ladder.Absorption(k) }
-func (c openWalk) Transitions(k int, visit func(int, float64)) { c.ladder.Transitions(k, visit) }
+func (c openWalk) Start(r *Rand) int                             { return c.ladder.Start(r) }
+func (c openWalk) Step(k int, r *Rand) (int, bool)               { return c.ladder.Step(k, r) }
+func (c openWalk) Absorption(k int) float64                      { return c.ladder.Absorption(k) }
+func (c openWalk) Transitions(k int, visit func(int, float64))   { c.ladder.Transitions(k, visit) }
+func (c openWalk) Exit(k int) Label                              { return c.ladder.Exit(k) }
+func (c openWalk) exitWeights(k int, visit func(Label, float64)) { c.ladder.exitWeights(k, visit) }
 
 func (c openWalk) ChainInfo() Info {
 	info := c.ladder.ChainInfo()

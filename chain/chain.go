@@ -11,7 +11,7 @@ type Chain[S any] interface {
 	Start(r *Rand) S
 
 	// Step makes one transition from s, which it may change in place.
-	// When alive is false the chain was absorbed, and next is not used.
+	// When alive is false the chain was absorbed, and next is passed only to Exit.
 	Step(s S, r *Rand) (next S, alive bool)
 }
 
@@ -35,6 +35,11 @@ type Info struct {
 	// releases. If it is empty, the chain is identified by its fields and by a short
 	// path from a fixed seed.
 	Fingerprint string
+
+	// Exits lists the labels that Exit gives, in the order that results use. Without
+	// it they are sorted, and an exit that is never reached is left out. It is a
+	// function so that it does not enter the fingerprint of a chain that holds an Info.
+	Exits func() []Label
 }
 
 // Entry is an entry of a sparse matrix or an edge of a graph.

@@ -44,6 +44,14 @@
 // when their copies hold the same data. Exact solvers need this method and
 // Absorption.
 //
+//	Exit(s S) Label
+//
+// names the way in which the chain was absorbed, such as "lost" or "fixed", from the
+// state that Step or Run returned with alive false. It returns "" for a living state.
+// If the chain has Transitions, that lists the absorbing moves too, and their weights
+// sum to Absorption. The exits of a matrix or a birth-death chain are its absorbing
+// states, each labelled by its number.
+//
 //	Run(s S, r *Rand, t *Tally) (next S, alive bool)
 //
 // takes many steps at once: see [Tally].

@@ -23,6 +23,12 @@ type Methods[S any] struct {
 
 	// OwnBin says that states are integers and each is its own bin.
 	OwnBin bool
+
+	// Exit names the exit of an absorbed state. ExitWeights splits Absorption(s) among
+	// the exits, and may list one more than once. It holds the absorbing moves of the
+	// chain's Transitions, so that the field Transitions has only the living ones.
+	Exit        func(s S) Label
+	ExitWeights func(s S, visit func(exit Label, weight float64))
 }
 
 // Inspect finds a chain's optional methods. Go ignores an optional method that
@@ -99,6 +105,7 @@ func Inspect[S any](c Chain[S]) (Methods[S], error) {
 			return Methods[S]{}, &MethodError{method.name, problem}
 		}
 	}
+	m.findExits()
 	if err := m.fillDefaults(); err != nil {
 		return Methods[S]{}, err
 	}

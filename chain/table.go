@@ -23,6 +23,9 @@ type table struct {
 	ladder []rung    // nil unless every move is to a neighbour
 	start  int
 	info   Info
+
+	// exits is a function so that it does not enter the fingerprint of a chain that holds a table.
+	exits func() *exitTable
 }
 
 // timedTable is a finite chain in continuous time.
@@ -87,6 +90,8 @@ func newTable(continuous bool, rows [][]Entry, exit []float64, dead []bool, note
 	if closed := c.closedStates(dead); len(closed) > 0 {
 		return nil, &ClosedError{closed}
 	}
+	exits := newExitTable(rows, exit, dead)
+	c.exits, c.info.Exits = func() *exitTable { return exits }, c.exitLabels
 	c.ladder = c.buildLadder()
 	c.info.States = float64(n - len(c.info.Absorbing))
 	c.info.Fingerprint = c.fingerprint(continuous)
@@ -145,8 +150,11 @@ func (c *table) Start(*Rand) int { return c.start }
 func (c *table) ChainInfo() Info { return c.info }
 
 func (c *table) Step(s int, r *Rand) (int, bool) {
-	next := int(alias.Draw(c.cells[c.first[s]:c.first[s+1]], r.Uint64()))
-	return next, next != absorbed
+	u := r.Uint64()
+	if next := int(alias.Draw(c.cells[c.first[s]:c.first[s+1]], u)); next != absorbed {
+		return next, true
+	}
+	return c.exits().draw(s, u), false
 }
 
 func (c *table) Absorption(s int) float64 {

@@ -37,11 +37,22 @@ func (c *table) buildLadder() []rung {
 
 func (c *table) Run(s int, r *Rand, t *Tally) (int, bool) {
 	t.Reserve(len(c.hold))
+	seed, alive := r.Uint64(), false
 	if c.ladder != nil {
-		return runLadder(c.ladder, s, r.Uint64(), t)
+		s, alive = runLadder(c.ladder, s, seed, t)
+	} else {
+		s, alive = c.runRows(s, seed, t)
 	}
-	steps, time, seed := t.Steps, t.Time, r.Uint64()
-	for ; steps > 0 && s != absorbed; steps-- {
+	if !alive {
+		s = c.exits().draw(s, seed)
+	}
+	return s, alive
+}
+
+// runRows, like runLadder, returns the last living state.
+func (c *table) runRows(s int, seed uint64, t *Tally) (int, bool) {
+	steps, time := t.Steps, t.Time
+	for ; steps > 0; steps-- {
 		hold := c.hold[s]
 		if hold > time {
 			break
@@ -50,10 +61,15 @@ func (c *table) Run(s int, r *Rand, t *Tally) (int, bool) {
 		t.Add(s, hold)
 		var u uint64
 		seed, u = wyrand.Next(seed)
-		s = int(alias.Draw(c.cells[c.first[s]:c.first[s+1]], u))
+		next := int(alias.Draw(c.cells[c.first[s]:c.first[s+1]], u))
+		if next == absorbed {
+			t.Steps, t.Time = steps-1, time
+			return s, false
+		}
+		s = next
 	}
 	t.Steps, t.Time = steps, time
-	return s, s != absorbed
+	return s, true
 }
 
 func runLadder(ladder []rung, s int, seed uint64, t *Tally) (int, bool) {
@@ -70,7 +86,7 @@ func runLadder(ladder []rung, s int, seed uint64, t *Tally) (int, bool) {
 		seed, u = wyrand.Next(seed)
 		if u < at.die {
 			t.Steps, t.Time = steps, time
-			return absorbed, false
+			return s, false
 		}
 		// Borrows, because the compiler turns a comparison that feeds an index into a branch.
 		_, down := bits.Sub64(u, at.down, 0)

@@ -73,7 +73,11 @@ func TestLadderKeepsARareMove(t *testing.T) {
 	} {
 		tally := Tally{Steps: 1, Time: 1}
 		tally.Reserve(3)
-		if got, _ := runLadder([]rung{1: c.at}, 1, seed, &tally); got != c.want {
+		got, alive := runLadder([]rung{1: c.at}, 1, seed, &tally)
+		if !alive {
+			got = absorbed
+		}
+		if got != c.want {
 			t.Errorf("on the word %d the rung %v led to %d, want %d", u, c.at, got, c.want)
 		}
 	}
@@ -92,7 +96,10 @@ func TestAliasKernelKeepsARareMove(t *testing.T) {
 
 			for seed := range uint64(200) {
 				_, u := wyrand.Next(NewRand(seed, 0).Uint64())
-				got, _ := c.Run(2, NewRand(seed, 0), &Tally{Steps: 1, Time: 1})
+				got, alive := c.Run(2, NewRand(seed, 0), &Tally{Steps: 1, Time: 1})
+				if !alive {
+					got = absorbed
+				}
 				if want := int(alias.Draw(cells, u)); got != want {
 					t.Fatalf("on the word %d Run went to %d, and the table to %d", u, got, want)
 				}

@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,7 +11,8 @@ import (
 // Doeblinize returns c with absorption added to every state: with probability
 // added at each step, or at that rate in continuous time. The quasi-stationary
 // distribution is unchanged. The absorption rate a becomes added + (1-added)·a
-// in discrete time, and added + a in continuous time.
+// in discrete time, and added + a in continuous time. If c names its
+// exits, the added absorption is the exit [Other].
 //
 // Use [Inspect] to reach the optional methods of the result.
 func Doeblinize[S any](c Chain[S], added float64) (Chain[S], error) {
@@ -47,6 +49,20 @@ func Doeblinize[S any](c Chain[S], added float64) (Chain[S], error) {
 		d.Transitions = func(s S, visit func(S, float64)) {
 			m.Transitions(s, func(next S, weight float64) { visit(next, kept*weight) })
 		}
+	}
+	if m.Exit == nil || added == 0 {
+		return d, nil
+	}
+	// The added absorption leaves the state as it was, so c gives it no label.
+	d.Exit = func(s S) Label { return cmp.Or(m.Exit(s), Other) }
+	if m.ExitWeights != nil {
+		d.ExitWeights = func(s S, visit func(Label, float64)) {
+			m.ExitWeights(s, func(exit Label, weight float64) { visit(exit, kept*weight) })
+			visit(Other, added)
+		}
+	}
+	if m.Info.Exits != nil && !slices.Contains(m.Info.Exits(), Other) {
+		d.Info.Exits = func() []Label { return append(slices.Clip(m.Info.Exits()), Other) }
 	}
 	return d, nil
 }
@@ -104,6 +120,11 @@ func Uniformize[S any](c Chain[S], nu float64) (Chain[S], error) {
 		return d, nil
 	}
 	d.Absorption = func(s S) float64 { return m.Absorption(s) / nu }
+	if m.ExitWeights != nil {
+		d.ExitWeights = func(s S, visit func(Label, float64)) {
+			m.ExitWeights(s, func(exit Label, rate float64) { visit(exit, rate/nu) })
+		}
+	}
 	if m.Transitions != nil {
 		d.Transitions = func(s S, visit func(S, float64)) {
 			boundedRate(s)
@@ -135,6 +156,7 @@ func (m Methods[S]) derive(name string, step func(S, *Rand) (S, bool)) Methods[S
 	d := Methods[S]{
 		Chain: restepped[S]{m, name, step},
 		Bin:   m.Bin, State: m.State, Copy: m.Copy, Info: m.Info, OwnBin: m.OwnBin,
+		Exit: m.Exit, ExitWeights: m.ExitWeights,
 	}
 	if d.Info.Fingerprint != "" {
 		d.Info.Fingerprint += ", " + name

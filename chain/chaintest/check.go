@@ -21,9 +21,10 @@ import (
 //     like its original;
 //   - no state holds a NaN, rates and bins are in range, and State inverts Bin;
 //   - Step is absorbed as often as Absorption says, and moves as Transitions says;
-//   - Run keeps its limits and its tally, and Run and Lanes move as Step does.
+//   - Run keeps its limits and its tally, and Run and Lanes move as Step does;
+//   - Exit labels the absorbed states only, and each exit is taken as often as Transitions says.
 //
-// The last two are statistical tests from a fixed seed, at up to 256 states that
+// The last three are statistical tests from a fixed seed, at up to 256 states that
 // the chain reaches. A correct chain fails them less than once in a million. On
 // a simple chain they find a probability in Step that is off by 0.02 at one
 // state, and one in Run that is off by 0.02 everywhere or by 0.1 at one state. In
@@ -73,7 +74,7 @@ func check[S any](c chain.Chain[S]) (err error) {
 	}
 	k.weigh(k.next(k.Start(k.r), k.r), start)
 	for _, stage := range []func() error{
-		k.checkSharing, k.checkSeed, k.explore, k.checkCopies, k.checkStep, k.checkRun, k.checkLanes,
+		k.checkSharing, k.checkSeed, k.explore, k.checkCopies, k.checkStep, k.checkRun, k.checkLanes, k.checkExits,
 	} {
 		k.work, k.nextLook, k.deadline, k.late = 0, 0, time.Now().Add(stageTime), false
 		if err := stage(); err != nil {
