@@ -82,11 +82,9 @@ func (w *Walker[S]) Walk(steps int) (alive bool) {
 		m.CheckState(w.State)
 	}
 	if !alive {
-		open := &r.Ledger.Open
-		open.Restarts++
+		r.Ledger.Open.Restarts++
 		if !w.killed {
-			open.Totals.Deaths += r.Tally.weight
-			open.Totals.Absorptions++
+			r.Absorb(w.State, r.Tally.weight)
 		}
 		w.killed = false
 	}

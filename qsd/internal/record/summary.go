@@ -18,6 +18,7 @@ type Design struct {
 	Binned         bool
 	Hazard         bool // the chain states its absorption rates
 	Listed         bool // and its transitions too, so the exact solver can take it
+	ByExit         bool // the chain names its exits, and they were asked for
 	Bins           int  // 0 if the chain does not say
 	Absorbing      []int
 	Observables    []ObservableName

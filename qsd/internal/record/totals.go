@@ -13,6 +13,9 @@ type Totals struct {
 	Risk        float64 // the weight expected to be absorbed, by the chain's Absorption method
 	Absorptions int64   // not counting those that Doeblinization adds
 	Gauges      []Gauge // by observable
+
+	// Exits splits the weight absorbed, if the design is ByExit. Only its shares are used, so its scale is free.
+	Exits Exits
 }
 
 // Add adds other to t.
@@ -21,6 +24,7 @@ func (t *Totals) Add(other Totals) {
 	t.Deaths += other.Deaths
 	t.Risk += other.Risk
 	t.Absorptions += other.Absorptions
+	t.Exits.AddAll(other.Exits)
 	t.Gauges = Extend(t.Gauges, len(other.Gauges))
 	for i, g := range other.Gauges {
 		t.Gauges[i].add(g)

@@ -29,6 +29,12 @@ type totals struct {
 	Time, Deaths, Risk float64
 	Absorptions        int64
 	Gauges             []gauge
+	Exits              []exit // version 2
+}
+
+type exit struct {
+	Label  string
+	Weight float64
 }
 
 type gauge struct {
@@ -85,14 +91,23 @@ func (l Ledger) Live() record.Ledger {
 }
 
 func fromTotals(t record.Totals) totals {
-	return totals{t.Time, t.Deaths, t.Risk, t.Absorptions, Each(t.Gauges, func(g record.Gauge) gauge { return gauge(g) })}
+	return totals{
+		Time: t.Time, Deaths: t.Deaths, Risk: t.Risk, Absorptions: t.Absorptions, Exits: fromExits(t.Exits),
+		Gauges: Each(t.Gauges, func(g record.Gauge) gauge { return gauge(g) }),
+	}
 }
 
 func (t totals) live() record.Totals {
 	return record.Totals{
-		Time: t.Time, Deaths: t.Deaths, Risk: t.Risk, Absorptions: t.Absorptions,
+		Time: t.Time, Deaths: t.Deaths, Risk: t.Risk, Absorptions: t.Absorptions, Exits: liveExits(t.Exits),
 		Gauges: Each(t.Gauges, func(g gauge) record.Gauge { return record.Gauge(g) }),
 	}
+}
+
+func fromExits(x record.Exits) []exit { return Each(x, func(e record.Exit) exit { return exit(e) }) }
+
+func liveExits(x []exit) record.Exits {
+	return Each(x, func(e exit) record.Exit { return record.Exit(e) })
 }
 
 func fromSegments(list []record.Segment) []segment {

@@ -35,6 +35,7 @@ type Design struct {
 	// Version 2.
 	TrialSteps int64
 	Listed     bool
+	ByExit     bool
 	StateType  string // see StateType
 }
 
@@ -74,7 +75,7 @@ func FromDesign[S any](d record.Design) Design {
 		Seed: d.Seed, Replicas: d.Replicas, Method: d.Method, Doeblin: d.Doeblin, Lanes: d.Lanes, Label: d.Label,
 		Continuous: d.Continuous, Binned: d.Binned, Hazard: d.Hazard, Bins: d.Bins, Absorbing: d.Absorbing,
 		Observables: Each(d.Observables, func(o record.ObservableName) observableName { return observableName(o) }),
-		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed,
+		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed, ByExit: d.ByExit,
 		StateType: StateType[S](),
 	}
 }
@@ -85,7 +86,7 @@ func (d Design) Live() record.Design {
 		Seed: d.Seed, Replicas: d.Replicas, Method: d.Method, Doeblin: d.Doeblin, Lanes: d.Lanes, Label: d.Label,
 		Continuous: d.Continuous, Binned: d.Binned, Hazard: d.Hazard, Bins: d.Bins, Absorbing: d.Absorbing,
 		Observables: Each(d.Observables, func(o observableName) record.ObservableName { return record.ObservableName(o) }),
-		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed,
+		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed, ByExit: d.ByExit,
 	}
 }
 

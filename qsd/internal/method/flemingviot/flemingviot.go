@@ -102,11 +102,10 @@ func (p *population[S]) step() {
 	if next, alive := m.Chain.Step(first.state, r.Rand); alive {
 		first.state, first.rate = next, m.Rate(next)
 	} else {
+		r.Absorb(next, 1) // before the copy, which may reuse its storage
 		other := &p.particles[1+r.Rand.IntN(len(p.particles)-1)]
 		first.state, first.rate = m.Chain.Copy(first.state, other.state), other.rate
 		open.Restarts++
-		open.Totals.Deaths++
-		open.Totals.Absorptions++
 	}
 	first.due += r.Rand.ExpFloat64() / first.rate
 	p.sink(0)
