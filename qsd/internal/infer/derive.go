@@ -36,13 +36,12 @@ func (p *Pool) Derive(rate Value, f func(Means) float64) Value {
 		return AnyNumber.Unknown(value)
 	}
 	others := make([]Means, n)
-	oneSigned := true // f is like a sum to which every replica adds with the same sign
+	moves := make([]float64, n)
 	stdErr := Jackknife(value, n, n, func(i int) float64 {
 		m := p.means(&all, &p.Replicas[i])
 		others[i] = Means{nil, m.AbsorptionRate, maps.Clone(m.Observables)}
-		move := f(m) - value
-		oneSigned = oneSigned && move/value*float64(n-1) < unevenReplicas
-		return move
+		moves[i] = f(m) - value
+		return moves[i]
 	})
 	v := AnyNumber.Interval(value, stdErr, p.T)
 
@@ -71,15 +70,21 @@ func (p *Pool) Derive(rate Value, f func(Means) float64) Value {
 		}
 	}
 
-	// A sum of rare bins is as skewed as one of them, and one of unvisited bins is not known to be 0.
-	if value > 0 && oneSigned {
-		v.Hi = max(v.Hi, NotNegative.Interval(value, stdErr, p.T).Hi)
-	} else if value < 0 && oneSigned {
-		v.Lo = min(v.Lo, -NotNegative.Interval(-value, stdErr, p.T).Hi)
-	}
-	if stdErr == 0 && p.Design.Binned {
-		down, up := p.unvisitedMoves(centre, func(m Means) float64 { return f(m) - value })
-		v.Lo, v.Hi = v.Lo+down, v.Hi+up
+	// A sum of rare bins is as skewed as one of them, and so is anything that owes most of its variance to them.
+	cover := func(move float64) { v.Lo, v.Hi = min(v.Lo, value+move), max(v.Hi, value+move) }
+	cover(p.growthOfSum(value, moves))
+	if p.Design.Binned {
+		if part, partMoves := p.rarePart(&all, value, moves, f); math.Sqrt2*floats.Norm(partMoves, 2) > floats.Norm(moves, 2) {
+			cover(p.growthOfSum(part, partMoves))
+		}
+
+		// What no replica changes, but for rounding, may still depend on the bins that none visited.
+		rounded := centre()
+		floats.Scale(1+sumRounding, rounded.Distribution)
+		if stdErr <= math.Abs(f(rounded)-value) {
+			down, up := p.unvisitedMoves(centre, func(m Means) float64 { return f(m) - value })
+			v.Lo, v.Hi = v.Lo+down, v.Hi+up
+		}
 	}
 	if math.IsNaN(v.Lo) || math.IsNaN(v.Hi) || math.IsNaN(v.StdErr) {
 		return AnyNumber.Unknown(value)
@@ -90,6 +95,51 @@ func (p *Pool) Derive(rate Value, f func(Means) float64) Value {
 // unevenReplicas allows for replicas of unequal time. Leaving out one that adds
 // nothing to a mean raises it by this much at most, as a share of 1/(n-1).
 const unevenReplicas = 1.5
+
+// growthOfSum returns how much further from 0 a sum may lie, by Wilson's interval, given how it moves
+// when each replica is left out. It returns 0 unless all the replicas add to it with the same sign.
+func (p *Pool) growthOfSum(sum float64, moves []float64) float64 {
+	n := len(moves)
+	for _, move := range moves {
+		if sum == 0 || !(move/sum*float64(n-1) < unevenReplicas) {
+			return 0
+		}
+	}
+	stdErr := Jackknife(sum, n, n, func(i int) float64 { return moves[i] })
+	return math.Copysign(NotNegative.Interval(math.Abs(sum), stdErr, p.T).Hi, sum) - sum
+}
+
+// rareError is the relative error from which a bin is rare. Wilson's interval then leans by a tenth of its half or more.
+const rareError = 0.1
+
+// rarePart returns what the rare bins add to the value of f, and how that moves when
+// each replica is left out, given how f itself does.
+func (p *Pool) rarePart(all *record.Summary, value float64, moves []float64, f func(Means) float64) (part float64, partMoves []float64) {
+	var rare []int
+	entry := p.Entries()
+	for bin := range all.Occupation.All() {
+		if v := entry(bin); v.StdErr > rareError*v.Mean {
+			rare = append(rare, bin)
+		}
+	}
+	withoutRare := func(leftOut *record.Summary) float64 {
+		m := p.means(all, leftOut)
+		for _, bin := range rare {
+			m.Distribution[bin] = 0
+		}
+		rest := floats.Sum(m.Distribution)
+		if rest <= 0 {
+			return math.NaN()
+		}
+		floats.Scale(1/rest, m.Distribution)
+		return f(m)
+	}
+	base := withoutRare(&record.Summary{})
+	for i, move := range moves {
+		partMoves = append(partMoves, move-(withoutRare(&p.Replicas[i])-base))
+	}
+	return value - base, partMoves
+}
 
 // slopeStep is the step, in standard errors, over which the slope of a derived quantity is taken.
 const slopeStep = 1e-3
