@@ -66,10 +66,10 @@ type fatalLobby struct{ lobby }
 
 func (fatalLobby) Step(s int, r *chain.Rand) (int, bool) { return s, r.IntN(10) > 0 }
 
-// trap is absorbed at once, but for one time in 50, when it moves to a state that lasts for ever.
+// trap is absorbed at once, but for one time in 1000, when it moves to a state that lasts for ever.
 type trap struct{ lobby }
 
-func (trap) Step(s int, r *chain.Rand) (int, bool) { return 2, s == 2 || r.IntN(50) == 0 }
+func (trap) Step(s int, r *chain.Rand) (int, bool) { return 2, s == 2 || r.IntN(1000) == 0 }
 
 func TestScoutsMeasureTheStayInForgottenBins(t *testing.T) {
 	const steps = 100_000

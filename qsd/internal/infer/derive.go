@@ -70,11 +70,11 @@ func (p *Pool) Derive(rate Value, f func(Means) float64) Value {
 		}
 	}
 
-	// A sum of rare bins is as skewed as one of them, and so is anything that owes most of its variance to them.
+	// A sum of rare bins is as skewed as one of them, and so is anything that owes nearly all its error to them.
 	cover := func(move float64) { v.Lo, v.Hi = min(v.Lo, value+move), max(v.Hi, value+move) }
 	cover(p.growthOfSum(value, moves))
 	if p.Design.Binned {
-		if part, partMoves := p.rarePart(&all, value, moves, f); math.Sqrt2*floats.Norm(partMoves, 2) > floats.Norm(moves, 2) {
+		if part, partMoves := p.rarePart(&all, value, moves, f); floats.Norm(partMoves, 2) > dominance*floats.Distance(moves, partMoves, 2) {
 			cover(p.growthOfSum(part, partMoves))
 		}
 
@@ -111,6 +111,10 @@ func (p *Pool) growthOfSum(sum float64, moves []float64) float64 {
 
 // rareError is the relative error from which a bin is rare. Wilson's interval then leans by a tenth of its half or more.
 const rareError = 0.1
+
+// dominance is how many times the error of the rest the rare bins' error must be to shape an
+// interval. The ratio of two errors from 8 replicas doubles by chance one time in 20.
+const dominance = 2
 
 // rarePart returns what the rare bins add to the value of f, and how that moves when
 // each replica is left out, given how f itself does.
