@@ -217,7 +217,7 @@ func TestSharedExitChangesOnlyTheRate(t *testing.T) {
 func TestUnderflowIsAnError(t *testing.T) {
 	// The rate is about (1/4)^2000.
 	_, err := reference.Solve(truth.Must(chain.Queue(4, 2000)), reference.Options{})
-	if !errors.Is(err, reference.ErrPrecision) || !strings.Contains(err.Error(), "1e-1204, underflows") {
+	if !errors.Is(err, reference.ErrPrecision) || !strings.Contains(err.Error(), "8.53e-1205, underflows") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -32,9 +32,18 @@ var (
 // Options are the settings of [Solve]. The zero value works.
 type Options struct {
 	// Start weighs the bins in which the chain starts, for a chain whose bins are
-	// whole states. Nil stands for the chain's own Start. The start matters only
-	// where some states cannot reach others.
+	// whole states. Nil stands for the chain's own Start. It changes the QSD only
+	// where some states cannot reach others. See also [Solution.AsStart].
 	Start []float64
+
+	// FromStart asks for TimeFromStart and Exits. It also lets through a lifetime past
+	// the range of a float64, which is otherwise an error: see Log10Lifetime.
+	FromStart bool
+
+	// Survival lists times t, and asks for P(T > t), where T is the time from the start
+	// to absorption. Quantiles lists levels p between 0 and 1, and asks for the least t
+	// with P(T ≤ t) ≥ p. Each implies FromStart.
+	Survival, Quantiles []float64
 }
 
 // Solution is the limit of a chain from its start, given that it still lives.
@@ -48,6 +57,20 @@ type Solution[S any] struct {
 	Lifetime       float64 // the mean time to absorption from the QSD: 1/AbsorptionRate
 	Eigenvalue     float64
 	MeanBin        float64 // the mean of Distribution
+
+	// Log10Lifetime is the logarithm of Lifetime to base 10. With Options.FromStart, a
+	// time past 1.8e308 is +Inf and its rate rounds toward 0, but this stays accurate.
+	Log10Lifetime float64
+
+	// TimeFromStart is the mean time from the start to absorption. It and the next
+	// three are set only if Options asks for them.
+	TimeFromStart float64
+
+	// Survival and Quantiles answer those of Options, in the same order.
+	Survival, Quantiles []float64
+
+	// Exits are the ways of being absorbed, for a chain that names them.
+	Exits []Exit
 
 	// Residual is the largest error in the eigenvector equation of any state,
 	// relative to the flow out of that state.
@@ -82,7 +105,7 @@ type Solution[S any] struct {
 // up to 2^26 transitions and 1 GB of states. Past that the error wraps
 // [ErrTooLarge], at once if the chain's Info gives its size. Other errors wrap
 // [ErrPrecision] or [chain.ErrNoQSD], or are a [*chain.ClosedError], a
-// [*chain.MethodError], or a [*chain.ParamError] for a bad start.
+// [*chain.MethodError], or a [*chain.ParamError] for a bad option.
 func Solve[S any](c chain.Chain[S], opts Options) (*Solution[S], error) {
 	return SolveContext(context.Background(), c, opts)
 }
@@ -94,24 +117,39 @@ func SolveContext[S any](ctx context.Context, c chain.Chain[S], opts Options) (_
 	if err != nil {
 		return nil, err
 	}
+	if err := opts.check(); err != nil {
+		return nil, err
+	}
+	opts.FromStart = opts.FromStart || len(opts.Survival)+len(opts.Quantiles) > 0
+	start := spectral.Start[S]{Weights: opts.Start}
+	if d, ok := m.Chain.(drawn[S]); ok && opts.Start == nil {
+		start = spectral.Start[S]{States: d.states, Weights: d.weights}
+	}
 	maxStates := 1 << 21
 	if m.State != nil {
 		maxStates = chain.MaxBin + 1
 	}
-	space, err := spectral.List(ctx, m, opts.Start, maxStates)
+	space, limit, err := spectral.Find(ctx, m, start, maxStates)
 	if err != nil {
 		return nil, err
 	}
-	limit, err := space.Solve(ctx)
-	if err != nil {
-		return nil, err
+	if err := limit.Underflow(); err != nil && !opts.FromStart {
+		return nil, fmt.Errorf("%w; set Options.FromStart to get the distribution and Log10Lifetime", err)
 	}
 
 	s := &Solution[S]{
 		AbsorptionRate: limit.Rate, Lifetime: 1 / limit.Rate, Eigenvalue: limit.Eigenvalue, Residual: limit.Residual,
 		States: space.States, Probability: limit.Left, Right: limit.Right, MeanTime: limit.MeanTime,
-		DependsOnStart: limit.DependsOnStart,
-		Notes:          slices.Concat(m.Info.Notes, notes(limit, space.RandomStart)),
+		Log10Lifetime: limit.Log10Lifetime, DependsOnStart: limit.DependsOnStart,
+		Notes: slices.Concat(m.Info.Notes, notes(limit)),
+	}
+	if space.RandomStart && (limit.DependsOnStart || opts.FromStart) {
+		s.note("the start is random, and its law was taken from %d draws, so what depends on it has about 3 digits", spectral.StartSamples)
+	}
+	if opts.FromStart {
+		if err := s.followStart(ctx, m, space, limit, opts); err != nil {
+			return nil, err
+		}
 	}
 	if space.Bins != nil {
 		s.Distribution = make([]float64, max(m.Info.Bins, slices.Max(space.Bins)+1))
@@ -128,16 +166,17 @@ func SolveContext[S any](ctx context.Context, c chain.Chain[S], opts Options) (_
 	return s, nil
 }
 
-func notes(limit *spectral.Limit, randomStart bool) (notes []string) {
+func (s *Solution[S]) note(format string, args ...any) {
+	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
+}
+
+func notes(limit *spectral.Limit) (notes []string) {
 	if limit.DependsOnStart {
 		notes = append(notes, "the limit depends on the start: some states cannot reach others, and from another start it differs")
 	}
 	if limit.Tied {
 		notes = append(notes, "classes of states that cannot all reach each other decay at the same rate, to within rounding; "+
 			"the limit can be slow to set in, and a small change to the chain can move it far")
-	}
-	if limit.DependsOnStart && randomStart {
-		notes = append(notes, fmt.Sprintf("the start is random, and its law was taken from %d draws", spectral.StartSamples))
 	}
 	if limit.Doubt > 1e-10 {
 		notes = append(notes, fmt.Sprintf("the two slowest rates of decay are close, so some entries of the "+

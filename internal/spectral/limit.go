@@ -3,6 +3,7 @@ package spectral
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 )
@@ -16,24 +17,67 @@ type Limit struct {
 	Left             []float64 // sums to 1
 	Right            []float64 // its largest entry is 1
 	MeanTime         []float64
+	TimeFromStart    float64
+
+	// The logarithms hold where the numbers themselves pass the range of a float64.
+	Log10Lifetime, Log10TimeFromStart float64
 
 	Residual       float64 // the largest relative imbalance of a state's flows
 	Doubt          float64 // the likely relative error of the worst entry
 	DependsOnStart bool
 	Tied           bool // two classes that the start leads to share the rate
+
+	system      *system
+	rate        wide
+	left, right []wide // in any scale
 }
 
-// Solve returns the limit from the start of the space.
+// leastRate is the smallest float64 that has all its digits.
+const leastRate = 0x1p-1022
+
+// Underflow returns an error if Rate is too small to be accurate.
+func (l *Limit) Underflow() error {
+	if l.Rate >= leastRate {
+		return nil
+	}
+	return underflow(l.rate)
+}
+
+func underflow(rate wide) error {
+	power := math.Floor(rate.log10())
+	return imprecise("the absorption rate, %.3ge%.0f, underflows a float64", math.Pow(10, rate.log10()-power), power)
+}
+
+// source returns the start, scaled to sum to 1.
+func (sp *Space[S]) source() []wide {
+	x := make([]wide, len(sp.States))
+	copy(x, widenAll(sp.start))
+	scale(x, one.over(total(x)))
+	return x
+}
+
+// Solve returns the limit from the start of the space. It refuses a rate that underflows.
 func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
-	s, err := sp.system(ctx)
+	l, err := sp.limit(&meter{ctx, maxWork})
+	if err == nil {
+		err = l.Underflow()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+func (sp *Space[S]) limit(m *meter) (*Limit, error) {
+	s, err := sp.system(m)
 	if err != nil {
 		return nil, err
 	}
 	var start []int32
-	source := make([]wide, len(sp.States))
+	source := sp.source()
 	for i, weight := range sp.start {
 		if weight > 0 {
-			start, source[i] = append(start, int32(i)), widen(weight)
+			start = append(start, int32(i))
 		}
 	}
 	reached := s.reach(s.rows, start)
@@ -47,13 +91,20 @@ func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Limit{Rate: s.origin + k.rate, Eigenvalue: -k.rate, DependsOnStart: s.dependsOnStart(), Tied: k.leaders > 1}
+	l := &Limit{Rate: s.origin + k.rate, Eigenvalue: -k.rate, DependsOnStart: s.dependsOnStart(), Tied: k.leaders > 1, system: s}
 	if s.discrete {
 		l.Eigenvalue = 1 - s.origin - k.rate
 	}
-	if l.Rate < 0x1p-1022 {
-		return nil, s.underflow(int32(slices.Index(k.leading, true)))
+	if l.rate = widen(l.Rate); l.Rate < leastRate {
+		l.rate = s.wideRate(int32(slices.Index(k.leading, true)))
+		for c, rate := range s.rate {
+			// Classes are ranked by their rates as float64.
+			if k.leaders > 1 || reached[c] && !k.leading[c] && rate < leastRate {
+				return nil, fmt.Errorf("%w, and so does that of another class of states", underflow(l.rate))
+			}
+		}
 	}
+	l.Log10Lifetime = -l.rate.log10()
 
 	x, err := s.leadingTerm(left, k, source, &l.Doubt)
 	if err != nil {
@@ -63,13 +114,14 @@ func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
 		return nil, imprecise("the absorption rate is %.10g, but parts of the chain that rarely communicate "+
 			"share it so nearly that rounding decides how the distribution is split between them", l.Rate)
 	}
-	l.Left = floatsOver(x, total(x))
+	l.left, l.Left = x, floatsOver(x, total(x))
 	if l.Residual = residual(sp.graph, x, l.Rate); !(l.Residual < 1e-8) {
 		return nil, imprecise("a relative residual of %.2g is left", l.Residual)
 	}
-	if l.Right, err = s.rightVector(k, reached, &l.Doubt); err != nil {
+	if l.right, err = s.rightVector(k, reached, &l.Doubt); err != nil {
 		return nil, err
 	}
+	l.Right = floatsOver(l.right, largest(l.right))
 	times := filled(len(x), one)
 	err = s.substitute(right, times, nil, func(c int32, b []wide) ([]wide, error) {
 		return s.solve(c, right, -s.origin, b)
@@ -78,23 +130,22 @@ func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
 		return nil, err
 	}
 	l.MeanTime = floatsOver(times, one)
+	mean := dot(sp.source(), times)
+	l.TimeFromStart, l.Log10TimeFromStart = mean.float(), mean.log10()
 	return l, nil
 }
 
-// underflow is the error for the rate of class c.
-func (s *system) underflow(c int32) error {
-	size := math.Log10(s.rate[c])
-	if s.rate[c] == 0 && !s.single(c) {
-		if pair, err := s.eigen(c); err == nil {
-			size = pair.rate.log10()
-		}
+// wideRate returns the rate of class c, which may underflow a float64.
+func (s *system) wideRate(c int32) wide {
+	if rate, ok := s.tiny[c]; ok {
+		return rate
 	}
-	return imprecise("the absorption rate, about 1e%.0f, underflows a float64", size)
+	return widen(s.rate[c])
 }
 
 // rightVector extends to the classes that were not reached, unless one of them
 // lasts as long as the limit. Then no non-negative vector need do so.
-func (s *system) rightVector(k *ranking, reached []bool, doubt *float64) ([]float64, error) {
+func (s *system) rightVector(k *ranking, reached []bool, doubt *float64) ([]wide, error) {
 	chosen := filled(len(reached), true)
 	for c, ok := range reached {
 		if !ok && !s.fleeting[c] && !s.slower(k.rate, s.rate[c]) {
@@ -105,11 +156,7 @@ func (s *system) rightVector(k *ranking, reached []bool, doubt *float64) ([]floa
 	if err != nil {
 		return nil, err
 	}
-	r, err := s.leadingTerm(right, k, filled(s.rows.len(), one), doubt)
-	if err != nil {
-		return nil, err
-	}
-	return floatsOver(r, largest(r)), nil
+	return s.leadingTerm(right, k, filled(s.rows.len(), one), doubt)
 }
 
 // leadingTerm overwrites x with the direction that its product with the inverse

@@ -20,10 +20,11 @@ type system struct {
 	// whose eigenvalues are all small, since 1 minus them would round to 1.
 	origin float64
 
-	rate     []float64 // by class
-	fleeting []bool    // by class: one state that is left at once, in discrete time
-	slack    float64   // the relative error of the rates
-	place    []int32   // of each state in its class
+	rate     []float64      // by class
+	tiny     map[int32]wide // the rates that underflow
+	fleeting []bool         // by class: one state that is left at once, in discrete time
+	slack    float64        // the relative error of the rates
+	place    []int32        // of each state in its class
 	blocks   map[int32]*block
 }
 
@@ -31,7 +32,7 @@ func newSystem(r rows, p *partition, discrete bool, m *meter) *system {
 	s := &system{
 		partition: p, rows: r, discrete: discrete, meter: m, slack: tie,
 		rate: make([]float64, p.count()), fleeting: make([]bool, p.count()),
-		place: make([]int32, r.len()), blocks: make(map[int32]*block),
+		place: make([]int32, r.len()), blocks: make(map[int32]*block), tiny: make(map[int32]wide),
 	}
 	var from int32
 	var kept, lost, mostKept float64
@@ -98,6 +99,9 @@ func (s *system) eigen(c int32) (*eigenpair, error) {
 	}
 	if s.rate[c] = b.base + pair.rate.float(); pair.swept {
 		s.slack = max(s.slack, 10*agreement, pair.doubt)
+	}
+	if s.origin+s.rate[c] < leastRate {
+		s.tiny[c] = widen(b.base).plus(pair.rate)
 	}
 	return pair, nil
 }

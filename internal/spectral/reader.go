@@ -8,6 +8,9 @@ import (
 	"github.com/quasistat/quasistat/internal/guard"
 )
 
+// rowRounding is the relative error that the sum of a row may have.
+const rowRounding = 1e-9
+
 // reader reads and checks the rows of a user's chain. It reports a fault by a
 // panic with a *chain.MethodError, which guard.Recover returns: a visit has no
 // other way to stop Transitions.
@@ -79,10 +82,10 @@ func (r *reader[S]) read(s S) float64 {
 	}
 	r.from, r.sum = s, exit
 	r.Transitions(s, r.check)
-	if r.Rate == nil && math.Abs(r.sum-1) > 1e-9 {
+	if r.Rate == nil && math.Abs(r.sum-1) > rowRounding {
 		r.fault("with Absorption, the probabilities from state %s sum to %.12g, not 1", guard.Show(s), r.sum)
 	}
-	if r.sum > limit*(1+1e-9) {
+	if r.sum > limit*(1+rowRounding) {
 		r.fault("with Absorption, the rates from state %s sum to %.12g, over its Rate of %.12g", guard.Show(s), r.sum, limit)
 	}
 	return exit

@@ -44,9 +44,19 @@ type lister[S any] struct {
 	stateSize                int64
 }
 
+// Start is the law of the first state. The zero value is the chain's own.
+type Start[S any] struct {
+	States  []S
+	Weights []float64 // of States, or by bin if there are none
+}
+
 // List finds the states that the start leads to, or all the living states of a
 // chain that tells them. start holds weights by bin, or is nil for the chain's own.
-func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxStates int) (_ *Space[S], err error) {
+func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxStates int) (*Space[S], error) {
+	return list(ctx, m, Start[S]{Weights: start}, maxStates)
+}
+
+func list[S any](ctx context.Context, m chain.Methods[S], start Start[S], maxStates int) (_ *Space[S], err error) {
 	switch {
 	case m.Transitions == nil:
 		return nil, missing("Transitions")
@@ -74,9 +84,7 @@ func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxSt
 			}
 		}
 	}
-	if start == nil {
-		l.sampleStart()
-	} else if err := l.setStart(start); err != nil {
+	if err := l.setStart(start); err != nil {
 		return nil, err
 	}
 	scout := m.State == nil && m.Info.States == 0
@@ -107,7 +115,20 @@ func (l *lister[S]) stateOf(bin int) S {
 	return s
 }
 
-func (l *lister[S]) setStart(weights []float64) error {
+func (l *lister[S]) setStart(start Start[S]) error {
+	switch {
+	case start.Weights == nil:
+		l.sampleStart()
+	case start.States == nil:
+		return l.startInBins(start.Weights)
+	}
+	for i, s := range start.States {
+		l.addStart(s, start.Weights[i])
+	}
+	return nil
+}
+
+func (l *lister[S]) startInBins(weights []float64) error {
 	if l.State == nil {
 		return &chain.MethodError{Method: "State", Problem: "Options.Start weighs bins, so it needs a chain whose bins are whole states"}
 	}
@@ -227,11 +248,11 @@ func (l *lister[S]) store(s S) int32 {
 }
 
 // system splits the space into classes, and refuses one that is never absorbed.
-func (sp *Space[S]) system(ctx context.Context) (*system, error) {
+func (sp *Space[S]) system(m *meter) (*system, error) {
 	p := classify(sp.graph, everyState)
 	closed := p.immortal(sp.graph)
 	if closed == nil {
-		return newSystem(sp.graph, p, sp.graph.stay != nil, &meter{ctx, maxWork}), nil
+		return newSystem(sp.graph, p, sp.graph.stay != nil, m), nil
 	}
 	if sp.Bins != nil {
 		for k, i := range closed {

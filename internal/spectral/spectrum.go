@@ -12,7 +12,7 @@ import (
 // Rates returns the eigenvalues of A by increasing real part. The smallest of
 // each class is accurate in relative terms.
 func (sp *Space[S]) Rates() (rates []complex128, err error) {
-	s, err := sp.system(context.Background())
+	s, err := sp.system(&meter{context.Background(), maxWork})
 	if err != nil {
 		return nil, err
 	}
@@ -28,8 +28,8 @@ func (sp *Space[S]) Rates() (rates []complex128, err error) {
 			rates = append(rates, others...)
 		}
 		rates = append(rates, complex(s.rate[c], 0))
-		if s.origin+s.rate[c] < 0x1p-1022 {
-			return nil, s.underflow(c)
+		if s.origin+s.rate[c] < leastRate {
+			return nil, underflow(s.wideRate(c))
 		}
 	}
 	for k := range rates {

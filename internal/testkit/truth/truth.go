@@ -4,7 +4,6 @@ package truth
 
 import (
 	_ "embed"
-	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -33,13 +32,7 @@ type Case struct {
 }
 
 // All returns every case, by name.
-func All() map[string]Case {
-	var cases map[string]Case
-	if err := json.Unmarshal(file, &cases); err != nil {
-		panic(err)
-	}
-	return cases
-}
+func All() map[string]Case { return decode[map[string]Case](file) }
 
 // Get returns the named case. It panics if there is none.
 func Get(name string) Case {
