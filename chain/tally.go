@@ -21,7 +21,8 @@ package chain
 //	return s, true
 //
 // Risk is only needed from a chain that has Absorption and whose bins are not
-// whole states.
+// whole states. Over several steps, Run may add an estimate of it that has the same
+// mean, and no more variance than the number of absorptions.
 type Tally struct {
 	Steps int     // steps left
 	Time  float64 // time left; may be +Inf

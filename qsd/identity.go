@@ -63,6 +63,7 @@ func fingerprint[S any](m *engine.Model[S]) string {
 		s, alive = c.Step(s, r)
 		d.Text(fmt.Sprint(alive))
 	}
-	d.Text(fmt.Sprint(c.Rate != nil, c.State != nil, c.Absorption != nil, c.Run != nil))
+	_, runIsNew := c.Chain.(interface{ StoredWithoutRun() }) // the chain gained Run after its release
+	d.Text(fmt.Sprint(c.Rate != nil, c.State != nil, c.Absorption != nil, c.Run != nil && !runIsNew))
 	return d.String()
 }

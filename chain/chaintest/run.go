@@ -155,6 +155,17 @@ func (k *checker[S]) describe(f *features, s, end S) {
 	f[lastBin], f[distance], f[lastRate] = float64(bin), math.Abs(float64(bin-k.bin(s))), k.rate(end)
 }
 
+// toss turns a Risk into 0 or 1, with a law that depends only on its mean, which is
+// all that Run must keep. The Risk of one life is exponential with mean 1, so it
+// hardly ever passes the ceiling.
+func (k *checker[S]) toss(risk float64) float64 {
+	const ceiling = 8
+	if risk > 0 && ceiling*k.r.Float64() < risk {
+		return 1
+	}
+	return 0
+}
+
 // runTrial compares runs from s with the loop over Step. Their limits are a number
 // of steps, and a time in units of the holding time of s.
 func (k *checker[S]) runTrial(s S, steps int, holds float64, identify bool, run runner[S], method, subject string) trial {
@@ -170,6 +181,7 @@ func (k *checker[S]) runTrial(s S, steps int, holds float64, identify bool, run 
 					return 0, err
 				}
 				k.work += int(pair[i][stepsTaken]+3) / 4
+				pair[i][risk] = k.toss(pair[i][risk])
 			}
 			d.add(pair[:1], pair[1:])
 		}

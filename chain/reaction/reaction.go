@@ -1,5 +1,5 @@
-// Package reaction builds the chain of a reaction network with mass-action
-// rates: a chemical system, an epidemic, or predators and their prey.
+// Package reaction builds the chain of a reaction network: a chemical system, an
+// epidemic, or predators and their prey. Rates follow mass action, or any function.
 //
 // A state is the count of each species, and time is continuous. The chain is
 // absorbed when the network's rule says that it is extinct, and also in a state
@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/guard"
+	"github.com/quasistat/quasistat/internal/kinetics"
 	"github.com/quasistat/quasistat/internal/param"
 )
 
@@ -24,6 +26,14 @@ type Reaction struct {
 	// a and b, the reaction fires at Rate for no input, Rate·a for A, Rate·a·b
 	// for A and B, and Rate·a·(a-1)/2 for A twice.
 	Rate float64
+
+	// Func, if given in place of Rate, returns the rate at which the reaction
+	// fires. It must be 0 where firing would take a count below zero.
+	Func func(counts []int) float64
+
+	// Reads lists all the species that Func depends on, so that it is called only
+	// when one of them changes. If it is nil, Func may read any.
+	Reads []int
 }
 
 // Network describes a model. Its functions are called from several goroutines,
@@ -43,15 +53,15 @@ type Network struct {
 	Bin func(counts []int) int
 
 	// Caps, if given, holds the largest count of each species, or
-	// chain.Unbounded. A reaction that would pass a cap does not fire. Exact
-	// solvers need finitely many states, by caps or by the reactions' own limits.
+	// chain.Unbounded. A reaction that would pass a cap does not fire.
 	Caps []int
 }
 
 // New returns the chain of a network. It lists its transitions, so package
 // reference can solve it. The error is a [*chain.ParamError], or a
-// [*chain.MethodError] if the start is already absorbed.
-func New(n Network) (chain.Chain[[]int], error) {
+// [*chain.MethodError] if the start is already absorbed or has a bad rate.
+func New(n Network) (_ chain.Chain[[]int], err error) {
+	defer guard.Recover(&err)
 	if len(n.Start) == 0 {
 		return nil, &chain.ParamError{Name: "the length of Start", Want: "the number of species, at least 1"}
 	}
@@ -73,69 +83,75 @@ func New(n Network) (chain.Chain[[]int], error) {
 		}
 	}
 
-	c := &network{start: slices.Clone(n.Start), extinct: n.Extinct, bin: n.Bin}
-	if c.extinct == nil {
-		c.extinct = func(counts []int) bool { return sum(counts) == 0 }
+	net := kinetics.Network{Start: slices.Clone(n.Start), Ends: n.Extinct, Bin: n.Bin}
+	safe := kinetics.Range{Lo: 0, Hi: -1} // nothing is known of the user's rule
+	if n.Extinct == nil {
+		net.Ends, safe = allZero, kinetics.Range{Lo: 1, Hi: math.MaxInt}
 	}
-	if c.bin == nil {
-		c.bin = sum
-	}
+	net.Safe = slices.Repeat([]kinetics.Range{safe}, len(n.Start))
+	c := &network{start: net.Start}
 	for i, r := range n.Reactions {
 		compiled, err := compile(fmt.Sprintf("Reactions[%d]", i), r, caps)
 		if err != nil {
 			return nil, err
 		}
-		c.rules = append(c.rules, compiled)
+		net.Reactions, c.rules = append(net.Reactions, compiled), append(c.rules, compiled.Rule)
 	}
-	if c.extinct(c.start) {
+	kernel := kinetics.New(net)
+	c.kernel = func() *kinetics.Chain { return kernel }
+	if net.Ends(c.start) {
 		return nil, &chain.MethodError{Method: "Start", Problem: fmt.Sprintf("the counts %v are extinct already", c.start)}
 	}
-	if c.dead(c.start) {
+	if kernel.Rate(c.start) == 0 {
 		return nil, &chain.MethodError{Method: "Start", Problem: fmt.Sprintf("no reaction can fire from the counts %v", c.start)}
 	}
 	return c, nil
 }
 
 // compile checks a reaction and gathers its terms by species.
-func compile(name string, r Reaction, caps []int) (rule, error) {
-	if !param.IsRate(r.Rate) {
-		return rule{}, &chain.ParamError{Name: name + ".Rate", Value: r.Rate, Want: param.RateRule}
+func compile(name string, r Reaction, caps []int) (c kinetics.Reaction, err error) {
+	switch {
+	case !param.IsRate(r.Rate):
+		return c, &chain.ParamError{Name: name + ".Rate", Value: r.Rate, Want: param.RateRule}
+	case r.Func != nil && r.Rate != 0:
+		return c, &chain.ParamError{Name: name + ".Rate", Value: r.Rate, Want: "left out, since Func gives the rate"}
 	}
-	taken, made := make([]int, len(caps)), make([]int, len(caps))
-	for k, species := range slices.Concat(r.In, r.Out) {
+	for _, species := range slices.Concat(r.In, r.Out, r.Reads) {
 		if species < 0 || species >= len(caps) {
-			return rule{}, &chain.ParamError{Name: "a species of " + name, Value: float64(species),
+			return c, &chain.ParamError{Name: "a species of " + name, Value: float64(species),
 				Want: fmt.Sprint("an index of Start, from 0 to ", len(caps)-1)}
 		}
-		if k < len(r.In) {
-			taken[species]++
-		} else {
-			made[species]++
-		}
 	}
-	compiled := rule{constant: r.Rate}
+	taken, made := make([]int, len(caps)), make([]int, len(caps))
+	for _, species := range r.In {
+		taken[species]++
+	}
+	for _, species := range r.Out {
+		made[species]++
+	}
+	c.Name, c.Constant, c.Func = name, r.Rate, r.Func
 	for species, limit := range caps {
-		for k := range taken[species] {
-			compiled.factors = append(compiled.factors, term{species, -k})
-			compiled.constant /= float64(k + 1)
+		if r.Func != nil && (r.Reads == nil || slices.Contains(r.Reads, species)) {
+			c.Reads = append(c.Reads, species)
+		}
+		for k := 0; k < taken[species] && r.Func == nil; k++ {
+			c.Factors = append(c.Factors, kinetics.Term{Species: species, N: -k})
+			c.Constant /= float64(k + 1)
 		}
 		net := made[species] - taken[species]
 		if net != 0 {
-			compiled.changes = append(compiled.changes, term{species, net})
+			c.Changes = append(c.Changes, kinetics.Term{Species: species, N: net})
 		}
 		if net > 0 && limit < math.MaxInt {
-			compiled.limits = append(compiled.limits, term{species, limit - net})
+			c.Limits = append(c.Limits, kinetics.Term{Species: species, N: limit - net})
 		}
 	}
-	if len(compiled.changes) == 0 {
-		return rule{}, &chain.ParamError{Name: "the net change of " + name, Want: "other than 0: In and Out must differ"}
+	if len(c.Changes) == 0 {
+		return c, &chain.ParamError{Name: "the net change of " + name, Want: "other than 0: In and Out must differ"}
 	}
-	return compiled, nil
+	return c, nil
 }
 
-func sum(counts []int) (total int) {
-	for _, n := range counts {
-		total += n
-	}
-	return total
+func allZero(counts []int) bool {
+	return !slices.ContainsFunc(counts, func(n int) bool { return n != 0 })
 }

@@ -38,6 +38,11 @@ func BinError[S any](s S, bin int) error {
 		Show(s), bin, chain.MaxBin)}
 }
 
+// Escaped ends a replica whose chain has climbed past the last bin.
+type Escaped struct{}
+
+func (Escaped) Error() string { return "the chain drifted past the last bin" }
+
 // Absorption returns the error, if any, for a value of Absorption.
 // limit is the state's Rate, or 1 in discrete time.
 func Absorption[S any](s S, value, limit float64) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/deep"
+	"github.com/quasistat/quasistat/internal/guard"
 	"github.com/quasistat/quasistat/qsd/internal/record"
 	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
@@ -98,7 +99,7 @@ func (r *Replica[S]) Work(limit int64, pause func() bool) (more bool, err error)
 			}
 		}
 	})
-	if errors.Is(err, errEscaped{}) {
+	if errors.Is(err, guard.Escaped{}) {
 		r.escaped = true
 		return false, nil
 	}

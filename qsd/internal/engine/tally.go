@@ -81,11 +81,6 @@ func (t *Tally) load(s *stored.Replica) {
 	refill(&t.earlier, s.Weighed)
 }
 
-// errEscaped ends a replica that has climbed to the last bin.
-type errEscaped struct{}
-
-func (errEscaped) Error() string { return "the chain drifted past the last bin" }
-
 // Reserve makes room in the tally for the bin of s.
 func (r *Replica[S]) Reserve(s S, bin int) {
 	const (
@@ -94,7 +89,7 @@ func (r *Replica[S]) Reserve(s S, bin int) {
 	)
 	t := &r.Tally
 	if bin > chain.MaxBin && bin < t.Reserved+stride && r.Ledger.Steps > stride {
-		Fail(errEscaped{})
+		Fail(guard.Escaped{})
 	}
 	if uint(bin) > chain.MaxBin {
 		Fail(guard.BinError(s, bin))
