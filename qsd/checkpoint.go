@@ -71,15 +71,15 @@ func (r *run[S]) resume(saved stored.Checkpoint) error {
 	err := engine.Catch(func() {
 		engine.Fail(r.populate(saved.Choice))
 		for i, p := range r.replicas {
-			p.Load(&saved.Replicas[i])
-			furthest = max(furthest, p.Ledger.Steps)
+			p.load(&saved.Replicas[i])
+			furthest = max(furthest, p.steps())
 		}
 	})
 	if err != nil {
 		return stored.SystemError(path, "resume from", err)
 	}
 	for _, p := range r.replicas {
-		if p.Ledger.Steps > r.share(p) {
+		if p.method.Ledger.Steps > p.methodSteps || p.steps()-p.method.Ledger.Steps > p.pathSteps {
 			return stored.BadFile(path, "its run has gone past a budget of %d steps; give its own budget of %d, or more",
 				r.opts.Steps, saved.Goal.Budget)
 		}
@@ -111,7 +111,7 @@ func (r *run[S]) saveCheckpoint() error {
 		Goal: stored.Goal{Budget: r.opts.Steps, Halvings: r.rounds.halvings, Precision: r.rounds.precision}, Choice: r.choice,
 	}
 	for _, p := range r.replicas {
-		saved, err := p.Save()
+		saved, err := p.save()
 		if err != nil {
 			return err
 		}

@@ -11,6 +11,9 @@
 // spread cannot show, and any that is found becomes a [Warning]: read
 // [Result.Warnings] before you trust an interval.
 //
+// The lifetime is the mean time to absorption from the QSD. [Options.FromStart] asks
+// about the chain's own start too: its mean time, survival, quantiles and exits.
+//
 // On one platform, a result depends on the chain, the observables and the options,
 // and not on the number of workers, on checkpoints or on sharding.
 //

@@ -9,6 +9,7 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/qsd/internal/choose"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
+	"github.com/quasistat/quasistat/qsd/internal/fromstart"
 	"github.com/quasistat/quasistat/qsd/internal/record"
 	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
@@ -47,7 +48,7 @@ type run[S any] struct {
 	opts     Options
 	model    *engine.Model[S]
 	choice   stored.Choice // zero unless the method is Auto
-	replicas []*engine.Replica[S]
+	replicas []*replica[S]
 	rounds   rounds
 	saver    saver
 
@@ -66,7 +67,7 @@ func (r *run[S]) populate(choice stored.Choice) error {
 	d := &r.model.Design
 	r.choice, d.Method, d.Lanes, d.TrialSteps = choice, string(method.name), d.Lanes || choice.Lanes, choice.Steps
 	for i := r.opts.Shard.Index; i < r.opts.Replicas; i += max(r.opts.Shard.Count, 1) {
-		r.replicas = append(r.replicas, engine.NewReplica(r.model, i, method.estimator))
+		r.replicas = append(r.replicas, newReplica(r.model, i, method, r.opts.Steps))
 	}
 	return nil
 }
@@ -76,6 +77,9 @@ func (r *run[S]) begin(ctx context.Context) error {
 	var choice stored.Choice
 	if r.opts.Method == Auto {
 		goal := choose.Goal{Steps: r.opts.Steps}
+		if r.opts.FromStart {
+			goal.Steps -= goal.Steps / fromstart.Share
+		}
 		if r.opts.ToleranceOn == 0 || r.opts.ToleranceOn&OfLifetime != 0 {
 			goal.Tolerance = r.opts.Tolerance
 		}
@@ -86,28 +90,15 @@ func (r *run[S]) begin(ctx context.Context) error {
 	}
 	r.rounds = planRounds(r.opts, 0)
 	for _, p := range r.replicas {
-		p.Begin(r.share(p), r.limit(p))
+		p.method.Begin(p.methodSteps, p.methodSteps>>r.rounds.halvings)
 	}
 	return nil
 }
 
-// share returns the steps that a replica is to take in all.
-func (r *run[S]) share(p *engine.Replica[S]) int64 {
-	return record.Share(r.opts.Steps, r.opts.Replicas, p.Index) - r.trialShare(p)
-}
-
-// trialShare returns the steps of the trial that a replica is charged for.
-func (r *run[S]) trialShare(p *engine.Replica[S]) int64 {
-	return record.Share(r.choice.Steps, r.opts.Replicas, p.Index)
-}
-
-// limit returns the step count at which a replica ends the current round.
-func (r *run[S]) limit(p *engine.Replica[S]) int64 { return r.share(p) >> r.rounds.halvings }
-
 // progress returns the steps that this process has taken, and is to take.
 func (r *run[S]) progress() (done, budget int64) {
 	for _, p := range r.replicas {
-		done, budget = done+p.Ledger.Steps+r.trialShare(p), budget+r.share(p)+r.trialShare(p)
+		done, budget = done+p.trialSteps+p.steps(), budget+p.trialSteps+p.methodSteps+p.pathSteps
 	}
 	return done, budget
 }
@@ -143,8 +134,8 @@ func (r *run[S]) result() *Result[S] {
 	r.summaries, r.samples = make([]record.Summary, len(r.replicas)), make([][]S, len(r.replicas))
 	engine.Fail(parallel(r.opts.Workers, len(r.replicas), func(i int) error {
 		return engine.Catch(func() {
-			r.summaries[i] = r.replicas[i].Summary()
-			r.samples[i] = r.replicas[i].Samples(&r.summaries[i])
+			r.summaries[i] = r.replicas[i].summary()
+			r.samples[i] = r.replicas[i].method.Samples(&r.summaries[i])
 		})
 	}))
 	result := newResult[S](r.model.Design, r.summaries, r.opts.Tolerance > 0)

@@ -26,8 +26,11 @@ func identity[S any](m *engine.Model[S], o Options) stored.Identity {
 	steps.Text(fmt.Sprint(o.RawSteps))
 	for _, obs := range m.Observables {
 		observables.Text(fmt.Sprintf("%q %d %d %t", obs.Name, obs.Len, max(obs.Every, 1), obs.Coordinate))
+		if obs.Bin != nil {
+			observables.Text("histogram")
+		}
 	}
-	return stored.Identity{
+	id := stored.Identity{
 		{Name: "model", Value: fingerprint(m)},
 		{Name: "seed", Value: fmt.Sprint(o.Seed)},
 		{Name: "method", Value: string(o.Method)},
@@ -39,6 +42,10 @@ func identity[S any](m *engine.Model[S], o Options) stored.Identity {
 		{Name: "schedule", Value: steps.String()},
 		{Name: "set of observables", Value: observables.String()},
 	}
+	if o.FromStart {
+		id = append(id, stored.FromStart())
+	}
+	return id
 }
 
 // fingerprint identifies the chain. For one that does not do so itself, its

@@ -90,6 +90,9 @@ func readShards(files []string) (shards []stored.Shard, missing *MissingError) {
 			difference = fmt.Sprintf("its budget is %d steps, not %d", s.Budget, first.Budget)
 		case s.Count != first.Count:
 			difference = fmt.Sprintf("it is one of %d shards, not of %d", s.Count, first.Count)
+		case !slices.Equal(s.Design.Questions.Survival, first.Design.Questions.Survival),
+			!slices.Equal(s.Design.Questions.Quantiles, first.Design.Questions.Quantiles):
+			difference = "it was asked for other survival times or quantiles"
 		case s.Design.Method != first.Design.Method:
 			difference = fmt.Sprintf("the method that ran is %s, not %s", s.Design.Method, first.Design.Method)
 		case checkMethod(Method(s.Design.Method)) != nil:

@@ -26,7 +26,7 @@ func newModel[S any](c chain.Chain[S], o Options, observables []Observable[S]) (
 	}
 	m, err := engine.NewModel(methods,
 		engine.Settings{Start: o.Start, Schedule: engine.GuardedSchedule(o.Schedule), RawSteps: o.RawSteps, Memory: o.Memory, Samples: o.Samples},
-		record.Design{Seed: o.Seed, Replicas: o.Replicas, Doeblin: o.Doeblin, Lanes: o.Lanes, Label: o.Label},
+		record.Design{Seed: o.Seed, Replicas: o.Replicas, Doeblin: o.Doeblin, Lanes: o.Lanes, Label: o.Label, Questions: o.questions(methods.Info)},
 		stored.Each(observables, func(o Observable[S]) engine.Observable[S] { return engine.Observable[S](o) }))
 	if err == nil && o.Doeblin > 0 && !o.Method.takes(takesDoeblin) {
 		m.Design.Doeblin = 0

@@ -15,7 +15,7 @@ import (
 type Quantity uint
 
 const (
-	OfLifetime     Quantity = 1 << iota // and so the absorption rate
+	OfLifetime     Quantity = 1 << iota // and so the absorption rate; also the time from the start, if asked for
 	OfMeanBin                           // the mean of the distribution
 	OfObservables                       // each scalar observable
 	OfDistribution                      // each entry, relative to the largest
@@ -43,6 +43,18 @@ type Options struct {
 	// Start gives weights over the bins to draw the first state from, in place
 	// of the chain's Start. The chain's bins must be whole states.
 	Start []float64
+
+	// FromStart asks what happens from the start, and not only from the QSD:
+	// [Result.TimeFromStart] and [Result.Exits]. It takes a quarter of the steps.
+	FromStart bool
+
+	// Survival lists times t at which to find the chance P(T > t) that the chain,
+	// from its start, is still alive. It implies FromStart.
+	Survival []float64
+
+	// Quantiles lists levels p, above 0 and below 1, for which to find the least
+	// time t with P(T ≤ t) ≥ p. It implies FromStart.
+	Quantiles []float64
 
 	// Tolerance, if positive, ends the run once half the width of each chosen
 	// 95% interval is at most this share of its estimate, and no warning stands
@@ -125,6 +137,7 @@ func (o Options) withDefaults() Options {
 	o.Method = cmp.Or(o.Method, Auto)
 	o.Memory = cmp.Or(o.Memory, 16<<20)
 	o.Samples = max(cmp.Or(o.Samples, 64), 0)
+	o.FromStart = o.FromStart || len(o.Survival) > 0 || len(o.Quantiles) > 0
 	if o.Schedule == nil && o.Method.takes(takesSchedule) {
 		o.Schedule = sa.Power{Scale: 1, Exponent: 0.7}
 	}
@@ -170,7 +183,7 @@ func (o Options) check() error {
 			return &OptionError{"Schedule", err.Error(), err}
 		}
 	}
-	return o.checkShard()
+	return cmp.Or(o.checkQuestions(), o.checkShard())
 }
 
 func (o Options) checkShard() error {

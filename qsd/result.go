@@ -1,6 +1,7 @@
 package qsd
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -45,6 +46,19 @@ type Result[S any] struct {
 	// Lifetime is the inverse of the rate: the mean time to absorption from the
 	// QSD. When no absorption was seen it is a bound, with only Lo finite.
 	Lifetime Value
+
+	// Log10Lifetime is the logarithm of the lifetime, to base 10.
+	Log10Lifetime Value
+
+	// TimeFromStart is the mean time to absorption from the start. It and the next
+	// three are zero unless [Options.FromStart] is set or implied.
+	TimeFromStart Value
+
+	// Survival and Quantiles answer the options of the same names, in the order asked.
+	Survival, Quantiles []Value
+
+	// Exits are the ways of being absorbed, on a chain that names them (see package chain).
+	Exits []Exit
 
 	// Observables and Vectors hold the mean of each observable, by name.
 	Observables map[string]Value
@@ -108,17 +122,21 @@ func newResult[S any](d record.Design, summaries []record.Summary, sequential bo
 	if p == nil {
 		return nil
 	}
+	for i := range summaries {
+		p.Steps += summaries[i].Paths.Steps
+	}
 	method, _ := findMethod[S](Method(d.Method))
 	replicas := len(p.Replicas)
 	verdict := method.judge(p)
 	r := &Result[S]{
 		MeanBin: Value(p.MeanBin()), AbsorptionRate: Value(verdict.Rate), Lifetime: Value(verdict.Rate.Inverse()),
 		Eigenvalue: Value(verdict.Rate.From(1)), Observables: make(map[string]Value), Vectors: make(map[string][]Value),
-		Warnings: stored.Each(verdict.Warnings, func(w infer.Warning) Warning { return Warning{Code(w.Code), w.Message} }),
+		Warnings: stored.Each(verdict.Warnings, publicWarning),
 		Notes:    slices.Concat(d.Notes, verdict.Notes),
 		Stop:     StopBudget, Steps: p.Steps, Absorptions: p.Absorptions, Replicas: replicas,
 		Method: method.name, Continuous: d.Continuous, Label: d.Label, pool: p, rate: verdict.Rate,
 	}
+	r.Log10Lifetime = log10Inverse(verdict.Rate)
 	if d.Continuous {
 		r.Eigenvalue = Value(verdict.Rate.From(0))
 	}
@@ -139,10 +157,43 @@ func newResult[S any](d record.Design, summaries []record.Summary, sequential bo
 			r.Vectors[o.Name] = tabulate(o.Len, p.Observable(i))
 		}
 	}
+	r.Notes = append(r.Notes, r.histogramNotes(d)...)
 	if d.DependsOnStart {
 		r.Notes = append(r.Notes, "the chain is reducible and its limit depends on the start; this is the limit from the given start")
 	}
+	if d.Questions.FromStart {
+		r.answerFromStart()
+	}
 	return r
+}
+
+// histogramNotes says where a distribution is missing, in whole or in part.
+func (r *Result[S]) histogramNotes(d record.Design) (notes []string) {
+	const rounding = 1e-9 // of a sum of probabilities
+	some := d.Binned
+	for _, o := range d.Observables {
+		outside := 1.0
+		for _, v := range r.Vectors[o.Name] {
+			outside -= v.Mean
+		}
+		if some = some || o.Histogram; o.Histogram && outside > rounding {
+			notes = append(notes, fmt.Sprintf("a share of %.2g of the QSD lies outside the %d bars of %q", outside, o.Len, o.Name))
+		}
+	}
+	if !some {
+		notes = append(notes, "there is no distribution, since the states are not integers and the chain has no Bin method; "+
+			"add one, or pass an Observable with a Bin")
+	}
+	return notes
+}
+
+// log10Inverse returns the estimate of log10(1/x) for an x that is not negative.
+func log10Inverse(x infer.Value) Value {
+	v := Value{-math.Log10(x.Mean), math.Inf(1), -math.Log10(x.Hi), -math.Log10(x.Lo)}
+	if x.Mean > 0 {
+		v.StdErr = x.StdErr / x.Mean / math.Ln10
+	}
+	return v
 }
 
 func tabulate(n int, estimate func(k int) infer.Value) []Value {

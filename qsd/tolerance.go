@@ -62,6 +62,7 @@ func (r *Result[S]) precision(chosen Quantity) (worst float64) {
 		}
 	}
 	include(OfLifetime, r.Lifetime, r.Lifetime.Mean)
+	include(OfLifetime, r.TimeFromStart, r.TimeFromStart.Mean)
 	include(OfMeanBin, r.MeanBin, r.MeanBin.Mean)
 	for _, v := range r.Observables {
 		include(OfObservables, v, v.Mean)

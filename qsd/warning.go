@@ -37,11 +37,14 @@ const (
 	FewWalkers          Code = "few-walkers"           // the estimate rests on too few walkers or particles
 	RareTransitions     Code = "rare-transitions"      // the rate rests on steps that were seldom seen
 	Underflow           Code = "underflow"             // the rate is too small for splitting's weights
+	PathsTooShort       Code = "paths-too-short"       // paths from the start ended before they forgot it
 	OneReplica          Code = "one-replica"           // there are no error bars
 	Interrupted         Code = "interrupted"           // the context ended the run
 	ToleranceNotReached Code = "tolerance-not-reached" // the budget ended first
 	MissingShards       Code = "missing-shards"        // the merge is partial
 )
+
+func publicWarning(w infer.Warning) Warning { return Warning{Code(w.Code), w.Message} }
 
 func warn(code Code, format string, args ...any) Warning {
 	return Warning{code, fmt.Sprintf(format, args...)}

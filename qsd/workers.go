@@ -23,7 +23,7 @@ const (
 // advance brings every replica to the end of the round, unless ctx ends first.
 // The clock decides only who works when, never what a replica does.
 func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
-	waiting := make(chan *engine.Replica[S], len(r.replicas))
+	waiting := make(chan *replica[S], len(r.replicas))
 	for _, p := range r.replicas {
 		waiting <- p
 	}
@@ -44,16 +44,16 @@ func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
 }
 
 // work gives the waiting replicas their turns, until the halt.
-func (r *run[S]) work(ctx context.Context, waiting chan *engine.Replica[S], halt time.Time) error {
+func (r *run[S]) work(ctx context.Context, waiting chan *replica[S], halt time.Time) error {
 	for {
-		var p *engine.Replica[S]
+		var p *replica[S]
 		select {
 		case p = <-waiting:
 		default:
 			return nil
 		}
 		began, allowed := time.Now(), min(turn, time.Until(halt))
-		more, err := p.Work(r.limit(p), func() bool { return ctx.Err() != nil || time.Since(began) >= allowed })
+		more, err := p.work(r.rounds.halvings, func() bool { return ctx.Err() != nil || time.Since(began) >= allowed })
 		if err != nil {
 			return err
 		}

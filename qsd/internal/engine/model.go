@@ -58,11 +58,12 @@ func NewModel[S any](c chain.Methods[S], settings Settings, d record.Design, obs
 	}
 	m.startsWithNaN = guard.State(c.Start(chain.NewRand(0, SurveyStream))) != nil
 	d.Continuous, d.Binned, d.Hazard = c.Rate != nil, c.Bin != nil, c.Absorption != nil
+	d.ByExit = d.Questions.FromStart && c.Exit != nil
 	d.Listed = d.Hazard && c.Transitions != nil
 	d.Bins, d.Absorbing, d.Notes = c.Info.Bins, c.Info.Absorbing, slices.Clone(c.Info.Notes)
 	d.DependsOnStart = m.Survey != nil && m.Survey.DependsOnStart
 	for _, o := range observables {
-		d.Observables = append(d.Observables, record.ObservableName{Name: o.Name, Len: o.Len})
+		d.Observables = append(d.Observables, record.ObservableName{Name: o.Name, Len: o.Len, Histogram: o.Bin != nil})
 	}
 	m.Design = d
 	return m, nil
@@ -121,6 +122,7 @@ func (m *Model[S]) prepareStart() (err error) {
 
 // The replicas use the streams from 0 up. These others cannot meet them.
 const (
+	PathStreams   = 1 << 61
 	sampleStreams = 1 << 62
 	SurveyStream  = 1 << 63
 )

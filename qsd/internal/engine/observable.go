@@ -14,6 +14,7 @@ type Observable[S any] struct {
 	Len        int
 	Every      int
 	Coordinate bool
+	Bin        func(s S) int
 }
 
 // Observe adds the value of observable i at s to the open segment.
@@ -26,6 +27,14 @@ func (r *Replica[S]) Measure(g *record.Gauge, i int, s S, weight float64) {
 	o := &r.Model.Observables[i]
 	if g.Sum == nil {
 		g.Sum = make([]float64, max(o.Len, 1), max(o.Len, cacheLine/8))
+	}
+	if o.Bin != nil {
+		var bin int
+		if CallOption("Observable", func() { bin = o.Bin(s) }); bin >= 0 && bin < o.Len {
+			g.Sum[bin] += weight
+		}
+		g.Weight, g.Max = g.Weight+weight, 1
+		return
 	}
 	values := r.scratch[:len(g.Sum)]
 	CallOption("Observable", func() {

@@ -11,6 +11,8 @@ type Design struct {
 	Lanes    bool
 	Label    string
 
+	Questions Questions
+
 	// TrialSteps were spent on choosing the method. They count toward the budget.
 	TrialSteps int64
 
@@ -28,8 +30,9 @@ type Design struct {
 
 // ObservableName describes an observable. Len is 0 for a scalar.
 type ObservableName struct {
-	Name string
-	Len  int
+	Name      string
+	Len       int
+	Histogram bool // its entries are the chances of its bars
 }
 
 // Flux returns the estimate of the weight absorbed in t.
@@ -75,6 +78,7 @@ type Summary struct {
 	Wiped      bool    // splitting lost all its walkers at once
 	Scouts     Tail
 	Survey     Findings
+	Paths      Paths // from the start
 
 	// Own is the method's own stored struct, encoded. Only the method reads it.
 	Own []byte

@@ -54,6 +54,9 @@ type Replica struct {
 
 	// Own is the stored struct of any later method, encoded. Version 2.
 	Own []byte
+
+	// Runner is nil unless the run follows paths from the start. Version 2.
+	Runner *Runner
 }
 
 // ReplicaState is what every method keeps.

@@ -36,12 +36,14 @@ type Design struct {
 	TrialSteps int64
 	Listed     bool
 	ByExit     bool
+	Questions  questions
 	StateType  string // see StateType
 }
 
 type observableName struct {
-	Name string
-	Len  int
+	Name      string
+	Len       int
+	Histogram bool // version 2
 }
 
 // Part is the stored form of a [record.Summary].
@@ -60,6 +62,7 @@ type Part struct {
 	// Version 2.
 	FirstHeld int // the bin of Held[0]
 	Own       []byte
+	Paths     Paths
 }
 
 type findings struct {
@@ -76,7 +79,7 @@ func FromDesign[S any](d record.Design) Design {
 		Continuous: d.Continuous, Binned: d.Binned, Hazard: d.Hazard, Bins: d.Bins, Absorbing: d.Absorbing,
 		Observables: Each(d.Observables, func(o record.ObservableName) observableName { return observableName(o) }),
 		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed, ByExit: d.ByExit,
-		StateType: StateType[S](),
+		Questions: questions(d.Questions), StateType: StateType[S](),
 	}
 }
 
@@ -87,6 +90,7 @@ func (d Design) Live() record.Design {
 		Continuous: d.Continuous, Binned: d.Binned, Hazard: d.Hazard, Bins: d.Bins, Absorbing: d.Absorbing,
 		Observables: Each(d.Observables, func(o observableName) record.ObservableName { return record.ObservableName(o) }),
 		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed, ByExit: d.ByExit,
+		Questions: record.Questions(d.Questions),
 	}
 }
 
@@ -96,7 +100,7 @@ func FromSummary(s record.Summary) Part {
 		Index: s.Index, Steps: s.Steps, Start: s.Start, Totals: fromTotals(s.Totals),
 		Held: s.Occupation.Time, FirstHeld: s.Occupation.First, Late: s.Late, Mass: s.Mass, Segments: fromSegments(s.Segments),
 		Unfinished: s.Unfinished, Cramped: s.Cramped, Escaped: s.Escaped, Underflow: s.Underflow, Wiped: s.Wiped,
-		Scouts: Tail(s.Scouts), Survey: findings(s.Survey), Own: s.Own,
+		Scouts: Tail(s.Scouts), Survey: findings(s.Survey), Own: s.Own, Paths: FromPaths(s.Paths),
 	}
 }
 
@@ -106,6 +110,6 @@ func (p Part) Live() record.Summary {
 		Index: p.Index, Steps: p.Steps, Start: p.Start, Totals: p.Totals.live(),
 		Occupation: record.Histogram{First: p.FirstHeld, Time: p.Held}, Late: p.Late, Mass: p.Mass, Segments: liveSegments(p.Segments),
 		Unfinished: p.Unfinished, Cramped: p.Cramped, Escaped: p.Escaped, Underflow: p.Underflow, Wiped: p.Wiped,
-		Scouts: record.Tail(p.Scouts), Survey: record.Findings(p.Survey), Own: p.Own,
+		Scouts: record.Tail(p.Scouts), Survey: record.Findings(p.Survey), Own: p.Own, Paths: p.Paths.Live(),
 	}
 }
