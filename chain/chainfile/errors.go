@@ -29,6 +29,10 @@ type Error struct {
 	// Err is the cause, if any: a [*chain.MatrixError], a [*chain.ClosedError] or
 	// the reader's error.
 	Err error
+
+	// Also is another reading of the same problem, with an option of its own, or a
+	// doubt that came before the problem and may be its cause. Error prints it too.
+	Also *Error
 }
 
 // Error returns one line, free of control characters.
@@ -50,6 +54,9 @@ func (e *Error) Error() string {
 	if e.Option != "" {
 		text += " (settle it with " + strings.TrimSpace(e.Option+" "+e.Value) + ")"
 	}
+	if e.Also != nil {
+		text += "; " + e.Also.Error()
+	}
 	return printable(text)
 }
 
@@ -61,6 +68,15 @@ func fault(line, column int, format string, args ...any) *Error {
 
 func (e *Error) settledBy(option, value string) *Error {
 	e.Option, e.Value = option, printable(value)
+	return e
+}
+
+func (e *Error) also(other *Error) *Error {
+	last := e
+	for last.Also != nil {
+		last = last.Also
+	}
+	last.Also = other
 	return e
 }
 
@@ -106,11 +122,4 @@ func count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprint(n, " ", noun)
-}
-
-// notes tell how a file was read.
-type notes []string
-
-func (n *notes) add(format string, args ...any) {
-	*n = append(*n, printable(fmt.Sprintf(format, args...)))
 }

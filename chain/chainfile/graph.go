@@ -1,8 +1,9 @@
 package chainfile
 
 import (
+	"cmp"
 	"io"
-	"strconv"
+	"strings"
 
 	"github.com/quasistat/quasistat/chain"
 )
@@ -20,10 +21,19 @@ type GraphOptions struct {
 
 	// Columns are the two that hold the ends of an edge and, if there is a third,
 	// the one that holds its weight. Each is a number from 1 or a name in the header.
+	// In GraphML and GML they are "source", "target" and the name of an attribute.
 	Columns []string
 
 	// Directed and Undirected overrule the file. At most one may be set.
 	Directed, Undirected bool
+
+	// Repeats says what an edge that is listed several times counts for: "once", or
+	// "add" for the sum of its weights, each 1 if it has none.
+	Repeats string
+
+	// Format is the shape of the file: "edges", "adjacency-matrix", "adjacency-list",
+	// "market", "graphml" or "gml".
+	Format string
 }
 
 // Graph is the graph of a file.
@@ -37,14 +47,16 @@ type Graph struct {
 
 	Directed, Weighted bool
 
-	// Labels are the nodes' names or ids, as written. Whole numbers are in
-	// increasing order, and other names in the order in which they appear.
+	// Labels are the nodes' names or ids, as written. They are in the order in
+	// which they appear, except that a list's whole numbers are in increasing order.
 	Labels []string
 
-	Notes []string // how the file was read
+	Notes    []string  // how the file was read
+	Warnings []Warning // doubts about that reading
 }
 
-// ReadGraph reads an edge list or a Matrix Market file. The error is an [*Error].
+// ReadGraph reads a list of edges, an adjacency matrix or list, or a file of Matrix
+// Market, GraphML or GML. The error is an [*Error].
 func ReadGraph(r io.Reader, opts GraphOptions) (*Graph, error) {
 	g, err := readGraph(r, opts)
 	if err != nil {
@@ -54,63 +66,57 @@ func ReadGraph(r io.Reader, opts GraphOptions) (*Graph, error) {
 	return g, nil
 }
 
-func readGraph(r io.Reader, opts GraphOptions) (*Graph, *Error) {
-	if err := checkChoice("Header", opts.Header, "yes", "no"); err != nil {
+// graphShapes are in the order that settles a tie with a shape that is only refused.
+var graphShapes = []shape[GraphOptions, *linkList]{
+	{"", "METIS", weighMETIS, refuseFormat("METIS")},
+	{"", "LGL", weighLGL, refuseFormat("LGL")},
+	{"edges", "a list of edges", weighEdgeList, readEdgeList},
+	{"adjacency-matrix", "an adjacency matrix", weighAdjacencyMatrix, readAdjacencyMatrix},
+	{"adjacency-list", "an adjacency list", weighAdjacencyList, readAdjacencyList},
+	{"market", "Matrix Market", nil, marketLinks},
+	{"graphml", "GraphML", nil, readGraphML},
+	{"gml", "GML", nil, readGML},
+}
+
+func readGraph(r io.Reader, opts GraphOptions) (_ *Graph, err *Error) {
+	if err := cmp.Or(
+		checkChoice("Header", opts.Header, "yes", "no"),
+		checkChoice("Repeats", opts.Repeats, "once", "add"),
+		checkChoice("Format", opts.Format, formats(graphShapes)...),
+	); err != nil {
 		return nil, err
 	}
 	if opts.Directed && opts.Undirected {
 		return nil, fault(0, 0, "a graph cannot be both directed and undirected")
 	}
-	if n := len(opts.Columns); n == 1 || n > 3 {
+	if len(opts.Columns) == 0 {
+		opts.Columns = nil
+	} else if n := len(opts.Columns); n == 1 || n > 3 {
 		return nil, fault(0, 0, "an edge has two ends and may have a weight, which is not %s", count(n, "column")).
 			settledBy("Columns", "FROM,TO[,WEIGHT]")
 	}
-	in, err := open(r, opts.Encoding)
+	in, err := open(r, opts.Encoding, opts.Format)
 	if err != nil {
 		return nil, err
 	}
-	var list *linkList
-	if in.banner != "" {
-		list, err = marketLinks(in, opts)
-	} else {
-		list, err = readEdgeList(in, opts)
+	defer func() {
+		if err != nil {
+			in.notes.explain(err)
+		}
+	}()
+	shape, err := recognize(in, opts.Format, opts, graphShapes)
+	if err != nil {
+		return nil, err
 	}
+	adjacency := strings.HasPrefix(shape.format, "adjacency")
+	if adjacency && opts.Columns != nil {
+		return nil, fault(0, 0, "%s has no columns to choose; only a list of edges has", shape.name)
+	} else if adjacency {
+		in.notes.add("the file was read as %s", shape.name)
+	}
+	list, err := shape.read(in, opts)
 	if err != nil {
 		return nil, err
 	}
 	return list.graph(opts, in.notes)
-}
-
-// marketLinks reads a Matrix Market file as an adjacency matrix.
-func marketLinks(in *input, opts GraphOptions) (*linkList, *Error) {
-	m, err := readMarketHeader(in)
-	if err != nil {
-		return nil, err
-	}
-	if m.rows != m.cols {
-		return nil, fault(m.line, 0, "the matrix of a graph must be square, not %d by %d", m.rows, m.cols)
-	}
-	for k, column := range opts.Columns {
-		if column != strconv.Itoa(k+1) {
-			return nil, fault(0, 0, "Matrix Market fixes its columns; one can only leave out the weights").settledBy("Columns", "1,2")
-		}
-	}
-	list := &linkList{claim: directed, source: "the Matrix Market header", ends: "1,2"}
-	if m.symmetric {
-		list.claim = undirected
-	}
-	err = m.each(in, func(i, j int, weight float64, line int) *Error {
-		if len(opts.Columns) == 2 && weight != 0 {
-			weight = 1
-		}
-		return list.add(link{int32(i), int32(j), weight}, m.symmetric && opts.Directed, line, m.valueColumn())
-	})
-	if err != nil {
-		return nil, err
-	}
-	list.labels = make([]string, m.rows)
-	for i := range list.labels {
-		list.labels[i] = strconv.Itoa(i + 1)
-	}
-	return list, nil
 }

@@ -13,10 +13,13 @@ type market struct {
 }
 
 func readMarketHeader(in *input) (market, *Error) {
+	if in.banner == "" {
+		return market{}, fault(1, 0, "a Matrix Market file must start with %%%%MatrixMarket")
+	}
 	words := strings.Fields(strings.ToLower(strings.Trim(in.banner, "%,; \t")))
 	words = append(words, make([]string, 5)...)
 	m := market{array: words[2] == "array", pattern: words[3] == "pattern", symmetric: words[4] == "symmetric"}
-	for k, choices := range []string{"matrix", "coordinate, array", "real, integer, pattern, double", "general, symmetric"} {
+	for k, choices := range []string{"matrix", "coordinate, array", "real, integer, pattern, double, unsigned-integer", "general, symmetric"} {
 		if word := words[k+1]; !strings.Contains(", "+choices+",", " "+word+",") {
 			return m, fault(1, k+2, "the Matrix Market header has %s where it must have one of: %s", quote(word), choices)
 		}
@@ -139,7 +142,7 @@ func plainInteger(field []byte) (n int64, ok bool) {
 }
 
 // marketSheet reads a Matrix Market file as the matrix of a chain.
-func marketSheet(in *input) (*sheet, *Error) {
+func marketSheet(in *input, _ MatrixOptions) (*sheet, *Error) {
 	m, err := readMarketHeader(in)
 	if err != nil {
 		return nil, err
@@ -148,7 +151,7 @@ func marketSheet(in *input) (*sheet, *Error) {
 		return nil, fault(1, 4, "a Matrix Market pattern has no probabilities or rates; it is a graph, "+
 			"so give it to a model that runs on one, such as the contact process")
 	}
-	s := &sheet{rows: m.rows, cols: m.cols}
+	s := &sheet{notes: in.notes, rows: m.rows, cols: m.cols}
 	var above, below bool
 	err = m.each(in, func(i, j int, value float64, line int) *Error {
 		if above, below = above || i < j, below || i > j; m.symmetric && above && below {

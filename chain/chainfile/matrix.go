@@ -23,7 +23,7 @@ type MatrixOptions struct {
 	// Header says whether a table has a line of column labels: "yes" or "no".
 	Header string
 
-	// Kind is "probabilities", "percentages" or "rates".
+	// Kind is "probabilities", "percentages", "rates" or "counts".
 	Kind string
 
 	// By says which hold the moves from a state: "rows" or "columns".
@@ -36,6 +36,13 @@ type MatrixOptions struct {
 	// Absorbing lists states to count as absorbing, besides those that never
 	// move. Each is named as for [Matrix.State].
 	Absorbing []string
+
+	// Rounding says that in a transient block, a gap that the decimals of a
+	// state's entries can explain is rounding, and not absorption.
+	Rounding bool
+
+	// Format is the shape of the file: "table", "list" or "market".
+	Format string
 }
 
 // Matrix is the chain of a matrix file.
@@ -48,11 +55,16 @@ type Matrix struct {
 	Labels []string // of the states, as written; nil if the file has none
 	Notes  []string // how the file was read
 
-	size int
+	// Warnings are doubts about that reading. Show them with any result, or any error, that follows.
+	Warnings []Warning
+
+	aliases map[string]int
+	size    int
 }
 
 // ReadMatrix reads a transition matrix or a generator, whole or its transient
-// block, from a table or a Matrix Market file. The error is an [*Error].
+// block, from a table, a list of transitions or a Matrix Market file. The error is
+// an [*Error].
 func ReadMatrix(r io.Reader, opts MatrixOptions) (*Matrix, error) {
 	m, err := readMatrix(r, opts)
 	if err != nil {
@@ -65,36 +77,51 @@ func ReadMatrix(r io.Reader, opts MatrixOptions) (*Matrix, error) {
 // State returns the state that has the given label or, if none has, the given
 // number. States count from 0. The error is an [*Error].
 func (m *Matrix) State(name string) (int, error) {
-	i, err := findState(name, m.Labels, m.size)
+	i, err := stateNames{m.size, m.Labels, m.aliases}.find(name)
 	if err != nil {
 		return 0, err
 	}
 	return i, nil
 }
 
-func readMatrix(r io.Reader, opts MatrixOptions) (*Matrix, *Error) {
+// matrixShapes are in the order that settles a tie with a shape that is only refused.
+var matrixShapes = []shape[MatrixOptions, *sheet]{
+	{"", "several matrices", weighStack, refuseStack},
+	{"", "observed histories", weighHistories, refuseHistories},
+	{"table", "a table", func(*input, MatrixOptions) evidence { return usual },
+		func(in *input, opts MatrixOptions) (*sheet, *Error) { return readTable(in, opts.Header) }},
+	{"list", "a list of from, to and a value", weighList, readList},
+	{"market", "Matrix Market", nil, marketSheet},
+}
+
+func readMatrix(r io.Reader, opts MatrixOptions) (_ *Matrix, err *Error) {
 	if err := cmp.Or(
 		checkChoice("Header", opts.Header, "yes", "no"),
-		checkChoice("Kind", opts.Kind, "probabilities", "percentages", "rates"),
+		checkChoice("Kind", opts.Kind, "probabilities", "percentages", "rates", "counts"),
 		checkChoice("By", opts.By, "rows", "columns"),
+		checkChoice("Format", opts.Format, formats(matrixShapes)...),
 	); err != nil {
 		return nil, err
 	}
-	in, err := open(r, opts.Encoding)
+	in, err := open(r, opts.Encoding, opts.Format)
 	if err != nil {
 		return nil, err
 	}
-	var s *sheet
-	if in.banner != "" {
-		s, err = marketSheet(in)
-	} else {
-		s, err = tableSheet(in, opts.Header)
-	}
+	defer func() {
+		if err != nil {
+			in.notes.explain(err)
+		}
+	}()
+	shape, err := recognize(in, opts.Format, opts, matrixShapes)
 	if err != nil {
 		return nil, err
 	}
-	s.notes, s.signedPercent = in.notes, in.numbers.percent
-	if err := s.square(&opts); err != nil {
+	s, err := shape.read(in, opts)
+	if err != nil {
+		return nil, err
+	}
+	s.signedPercent = in.numbers.percent
+	if err := s.square(opts); err != nil {
 		return nil, err
 	}
 	how, err := s.interpret(opts)
@@ -105,7 +132,10 @@ func readMatrix(r io.Reader, opts MatrixOptions) (*Matrix, *Error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Matrix{c, how.kind(), s.labels, slices.Insert(s.notes, 0, how.describe(s)), s.rows}, nil
+	return &Matrix{
+		Chain: c, Kind: how.kind(), Labels: s.labels, Notes: slices.Insert(in.notes.list, 0, how.describe(s)),
+		Warnings: in.notes.warnings, aliases: s.aliases, size: s.rows,
+	}, nil
 }
 
 // build makes the chain, and puts its errors and notes in the terms of the file.
@@ -114,7 +144,7 @@ func (s *sheet) build(kind chain.Kind) (chain.Chain[int], *Error) {
 	if closed, ok := errors.AsType[*chain.ClosedError](err); ok {
 		line, column := s.placeOf(closed.States[0], -1)
 		return nil, fault(line, column, "absorption cannot be reached from %s; give them a way out, or count them as absorbing",
-			s.list("state", closed.States)).settledBy("Absorbing", "STATE").causedBy(err)
+			s.states(closed.States)).settledBy("Absorbing", "STATE").causedBy(err)
 	}
 	if bad, ok := errors.AsType[*chain.MatrixError](err); ok {
 		return nil, s.locate(bad)

@@ -11,27 +11,63 @@ const maxMargin = 100
 
 // table finds the matrix among the lines of a CSV, TSV or blank-separated file.
 type table struct {
-	in     *input
-	body   []row
-	header *row
-	lo, hi int // the fields in use, row labels included
+	in        *input
+	body      []row
+	header    *row
+	indexName bool // a line of text stands between the header and the numbers
+	lo, hi    int  // the fields in use, row labels included
 }
 
-func tableSheet(in *input, header string) (*sheet, *Error) {
+// readTable reads the rest of a file as a table.
+func readTable(in *input, header string) (*sheet, *Error) {
 	t := table{in: in}
 	for l, ok := in.next(); ok; l, ok = in.next() {
-		r := in.row(l)
-		if len(t.body) == maxTable+maxMargin || r.hi > maxTable+maxMargin {
-			return nil, tooLarge(l.number)
-		}
-		if r.hi > 0 {
-			r.ends = slices.Clone(r.ends[:min(len(r.ends), maxTable+maxMargin)])
-			t.body = append(t.body, r)
+		if err := t.take(l); err != nil {
+			return nil, err
 		}
 	}
 	if in.err != nil {
 		return nil, in.err
 	}
+	s, err := t.read(header)
+	if err != nil {
+		return nil, err
+	}
+	return s, in.finish()
+}
+
+// trySheet reads the head of a file as a table and leaves no trace. It returns nil if it is none.
+func (in *input) trySheet(header string, logical bool) *sheet {
+	t := table{in: &input{splitter: splitter{sep: in.sep, logical: logical}, notes: new(notes), comments: in.comments}}
+	for _, l := range in.head {
+		if t.take(l) != nil {
+			return nil
+		}
+	}
+	s, _ := t.read(header)
+	return s
+}
+
+// tableLabelsAgree says whether the file is a table with much the same labels on both sides.
+func (in *input) tableLabelsAgree(header string) bool {
+	s := in.trySheet(header, false)
+	return s != nil && s.labelsAgree()
+}
+
+func (t *table) take(l line) *Error {
+	r := t.in.row(l)
+	if len(t.body) == maxTable+maxMargin || r.hi > maxTable+maxMargin {
+		return tooLarge(l.number)
+	}
+	if r.hi > 0 {
+		r.ends = slices.Clone(r.ends[:min(len(r.ends), maxTable+maxMargin)])
+		t.body = append(t.body, r)
+	}
+	return nil
+}
+
+func (t *table) read(header string) (*sheet, *Error) {
+	in := t.in
 	if err := t.findBody(header); err != nil {
 		return nil, err
 	}
@@ -57,11 +93,11 @@ func tableSheet(in *input, header string) (*sheet, *Error) {
 	} else if side != nil {
 		in.notes.add("the text to the right of the numbers was left out")
 	}
-	return s, in.finish()
+	return s, nil
 }
 
 func tooLarge(line int) *Error {
-	return fault(line, 0, "the table passes the limit of %d rows and columns; a larger matrix can be given as Matrix Market", maxTable)
+	return fault(line, 0, "the table passes the limit of %d rows and columns; a larger matrix can be given as a list or as Matrix Market", maxTable)
 }
 
 // isZeroMark is true of what tables print in place of a zero.
@@ -89,10 +125,9 @@ func (t *table) sheet(mayHaveHeader bool) (*sheet, *Error) {
 	if usual := commonest(t.body, func(r row) int { return len(r.ends) }); t.hi > usual && len(t.body) > 2 {
 		t.hi = usual
 	}
-	s := &sheet{rows: len(t.body)}
+	s := &sheet{notes: t.in.notes, rows: len(t.body)}
 	if t.hasRowLabels() {
-		s.rowLabels = column(t.body, t.lo)
-		t.lo++
+		s.rowLabels = t.rowLabels()
 	} else if t.header == nil && t.hi-t.lo < s.rows && t.hi <= s.rows && len(t.body[0].ends) >= s.rows {
 		t.lo, t.hi = 0, s.rows // columns of zeros are left empty at the edge
 	}
@@ -122,7 +157,7 @@ func (t *table) sheet(mayHaveHeader bool) (*sheet, *Error) {
 				empty++
 				continue
 			}
-			value, err := t.in.numbers.read(cell, r.line, j+1)
+			value, err := s.readCell(cell, r.line, j+1, &t.in.numbers)
 			if err == nil {
 				err = s.add(i, j-t.lo, value, r.line, j+1)
 			}
@@ -144,6 +179,8 @@ func (t *table) alignHeader(s *sheet) *Error {
 	h, lo := *t.header, t.lo
 	room := commonest(t.body, func(r row) int { return len(r.ends) })
 	switch {
+	case s.rowLabels != nil && h.lo == 0 && t.lo > 1 && h.hi == t.hi-1:
+		lo--
 	case s.rowLabels != nil && h.lo == 0 && t.lo == 1 && h.cell(0) != "" && (h.hi == t.hi-1 ||
 		h.hi < room && slices.Contains(s.rowLabels, h.cell(0)) && !slices.Contains(h.cells(1, h.hi), h.cell(0))):
 		lo = 0
@@ -155,5 +192,8 @@ func (t *table) alignHeader(s *sheet) *Error {
 	}
 	t.hi = h.hi + t.lo - lo
 	s.colLabels, s.headerLine = h.cells(lo, h.hi), h.line
+	if !t.indexName {
+		s.corner = h.cell(lo - 1)
+	}
 	return nil
 }

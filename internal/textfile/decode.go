@@ -27,9 +27,10 @@ const (
 // error that cut the stream short.
 type meter struct {
 	io.Reader
-	packed *meter // the gzip data that the stream comes from, if any
-	n      int64
-	err    error
+	packed  *meter // the gzip data that the stream comes from, if any
+	decoded bool   // the encoding is known
+	n       int64
+	err     error
 }
 
 func (m *meter) Read(p []byte) (int, error) {
@@ -81,9 +82,9 @@ func decode(r io.Reader, name string) (_ *meter, wide bool, _ *Error) {
 		wide = enc != nil
 	}
 	if enc == nil || enc == unicode.UTF8 {
-		return &meter{Reader: text}, false, nil
+		return &meter{Reader: text, decoded: enc != nil}, false, nil
 	}
-	return &meter{Reader: enc.NewDecoder().Reader(text)}, wide, nil
+	return &meter{Reader: enc.NewDecoder().Reader(text), decoded: true}, wide, nil
 }
 
 func namedEncoding(name string) (encoding.Encoding, *Error) {
@@ -137,7 +138,11 @@ func container(start []byte) string {
 	}
 	switch {
 	case has(0, "PK\x03\x04"), has(0, "\xd0\xcf\x11\xe0"):
-		return "a spreadsheet or a zip archive; save the sheet as CSV, or unpack the archive"
+		return "a workbook (a spreadsheet of Excel or LibreOffice) or a zip archive; save the sheet as CSV, or unpack the archive"
+	case has(0, "X\n\x00\x00"), has(0, "RDX2\n"), has(0, "RDX3\n"):
+		return "a file of R's own; save the data with write.csv"
+	case has(0, "\x93NUMPY"), has(0, "MATLAB 5.0"), has(0, "MATLAB 7.3"), has(0, "\x89HDF"), has(0, "PAR1\x15"):
+		return "binary data (NumPy, MATLAB, HDF5 or Parquet); save it as CSV"
 	case has(257, "ustar\x00"), has(257, "ustar  \x00"):
 		return "a tar archive; unpack it first"
 	case has(0, "BZh") && has(4, "1AY&SY"), has(0, "\xfd7zXZ"), has(0, "\x28\xb5\x2f\xfd"), has(0, "\x1f\x8b"):

@@ -42,9 +42,10 @@ func (e *Error) Unwrap() error { return e.Err }
 // Reader yields the text of a file, by lines or as a stream. Text with neither a
 // byte-order mark nor a named encoding passes through as it is; see [FromWindows].
 type Reader struct {
-	Wide  bool   // the text was taken as UTF-16 without a mark
-	Lines int    // how many Next has returned
-	Err   *Error // why Next returned false, unless the text ended
+	Wide    bool   // the text was taken as UTF-16 without a mark
+	Decoded bool   // a byte-order mark, a name or Wide settled the encoding
+	Lines   int    // how many Next has returned
+	Err     *Error // why Next returned false, unless the text ended
 
 	source  *meter
 	text    *bufio.Reader
@@ -58,7 +59,7 @@ func Open(r io.Reader, encoding string) (*Reader, *Error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Reader{Wide: wide, source: source, text: bufio.NewReaderSize(source, 64<<10)}
+	t := &Reader{Wide: wide, Decoded: source.decoded, source: source, text: bufio.NewReaderSize(source, 64<<10)}
 	const mark = "\ufeff"
 	if bytes.HasPrefix(t.Start(), []byte(mark)) {
 		t.text.Discard(len(mark))

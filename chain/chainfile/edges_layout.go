@@ -12,6 +12,7 @@ import (
 type layout struct {
 	from, to, weight int
 	kind             int      // Gephi's Type
+	flagged          bool     // that column is called Directed, and holds true or false
 	guessed          bool     // nothing says that the weights are weights
 	width            int      // the most fields that a line may have
 	firstLine        int      // of the edges
@@ -20,14 +21,9 @@ type layout struct {
 
 // findLayout studies the head of an edge list.
 func findLayout(in *input, pre preamble, opts GraphOptions) (layout, *Error) {
-	var rows []row
-	for _, l := range in.head {
-		if r := in.row(l); r.hi > maxTable {
-			return layout{}, fault(l.number, maxTable+1, "the line has more fields than the limit of %d", maxTable)
-		} else if r.hi > 0 {
-			r.ends = slices.Clone(r.ends[:min(len(r.ends), r.hi+maxMargin)])
-			rows = append(rows, r)
-		}
+	rows := in.headRows()
+	if k := slices.IndexFunc(rows, func(r row) bool { return r.hi > maxTable }); k >= 0 {
+		return layout{}, fault(rows[k].line, maxTable+1, "the line has more fields than the limit of %d", maxTable)
 	}
 	if len(rows) == 0 {
 		return layout{}, fault(0, 0, "it holds no edges")
@@ -60,12 +56,20 @@ func findLayout(in *input, pre preamble, opts GraphOptions) (layout, *Error) {
 		(in.sep == blanks || pre.konect) {
 		lay.width = 3 // networkx leaves out a weight that an edge lacks
 	}
-	if err := lay.choose(body, pre, opts, &in.notes); err != nil {
+	if err := lay.choose(body, pre, opts, in.notes); err != nil {
 		return lay, err
 	}
+	unused := false
 	for j, name := range lay.names {
-		if columnKey(name) == "type" && len(body) > 0 && isEdgeType(body[0].cell(j)) {
-			lay.kind = j
+		if j == lay.from || j == lay.to || j == lay.weight {
+			continue
+		}
+		key, cells := columnKey(name), column(body, j)
+		if key == "directed" || key == "type" && slices.ContainsFunc(cells, func(cell string) bool { return edgeType(cell, false) != unstated }) {
+			lay.kind, lay.flagged = j, key == "directed"
+		} else if p := newProfile(body, j); lay.weight < 0 && opts.Columns == nil && !isBookkeeping(name) && p.numeric() && len(p.values) > 1 && !unused {
+			unused = true
+			warnUnused(name, lay.ends(), strconv.Itoa(j+1), in.notes)
 		}
 	}
 	if lay.width > 2 || lay.from != 0 {
@@ -77,6 +81,9 @@ func findLayout(in *input, pre preamble, opts GraphOptions) (layout, *Error) {
 	return lay, nil
 }
 
+// ends is how the option Columns gives the ends of an edge.
+func (lay *layout) ends() string { return fmt.Sprintf("%d,%d", lay.from+1, lay.to+1) }
+
 func isWeight(cell string) bool { return isNumber(cell) || strings.HasPrefix(cell, "{") }
 
 // choose finds the columns from the options, the header or, failing those, the values.
@@ -86,22 +93,20 @@ func (lay *layout) choose(body []row, pre preamble, opts GraphOptions, n *notes)
 	}
 	var named bool
 	lay.from, lay.to, named = namedEnds(lay.names)
-	keys := make([]string, lay.width)
-	for j, name := range lay.names {
-		keys[j] = columnKey(name)
+	keys := append(columnKeys(lay.names), make([]string, lay.width-len(lay.names))...)
+	ends := "FROM,TO"
+	if named {
+		ends = lay.ends()
 	}
-	for _, name := range weightNames {
-		if lay.weight < 0 {
-			lay.weight = slices.IndexFunc(keys, func(key string) bool { return key == name || name == "weight" && strings.HasPrefix(key, name) })
-		}
+	var err *Error
+	if lay.weight, err = pickWeight(lay.names, ends, n); err != nil {
+		return err
 	}
 	switch {
 	case named:
 		return nil
 	case pre.konect:
-		if lay.from, lay.to = 0, 1; lay.width > 2 {
-			lay.weight = 2
-		}
+		lay.from, lay.to, lay.weight = 0, 1, 2
 		return nil
 	}
 	var open []int

@@ -26,37 +26,46 @@ type line struct {
 type input struct {
 	splitter
 	numbers numberReader
-	notes   notes
+	notes   *notes
 	err     *Error // why next returned false, unless the file ended
 
+	format   string   // "market", "graphml" or "gml", if the file says so
+	whole    bool     // the head is all of the file
+	rows     []row    // the head in fields, once headRows has cut it
 	head     []line   // the first lines, until next has returned them
 	comments []string // those above the first line of data
 	banner   string   // the first line of a Matrix Market file
 
 	text    *textfile.Reader
 	started bool
-	late    struct{ count, first int } // comments below the first line of data
-	tagged  int                        // the first comment with no blank after its #
+	late    struct { // comments below the first line of data
+		count, first, words int
+		name                []byte // the text of the first
+	}
+	tagged int // the first comment with no blank after its #
 }
 
-var (
-	separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*$`)
-	otherFormat   = regexp.MustCompile(`(?i)^\s*(<\?xml|<graphml|<gexf|<!doctype|<html|\*vertices|graph\s*\[|(strict\s+)?(di)?graph\b.*\{|[{\[]\s*($|[{\[]|"[^"]*"\s*:))`)
-)
+var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*$`)
 
-// open reads the head of a file and finds its separator.
-func open(r io.Reader, encoding string) (*input, *Error) {
+// open reads the head of a file and finds its separator, unless it is not laid out in lines.
+func open(r io.Reader, encoding, format string) (*input, *Error) {
 	text, err := textfile.Open(r, encoding)
 	if err != nil {
 		return nil, textFault(err)
 	}
-	in := &input{text: text}
+	in := &input{text: text, notes: new(notes)}
 	if text.Wide {
 		in.notes.add(textfile.WideNote)
 	}
+	if in.format = markupFormat(text.Start()); in.format != "" || markupNames[format] != "" {
+		return in, nil
+	}
+	if err := refuseForeign(text.Start()); err != nil && format == "" {
+		return nil, err
+	}
 	for size := 0; len(in.head) < headLines && size < headBytes; {
 		l, ok := in.scan()
-		if !ok {
+		if in.whole = !ok; in.whole {
 			break
 		}
 		in.head, size = append(in.head, line{l.number, slices.Clone(l.text)}), size+len(l.text)
@@ -66,13 +75,23 @@ func open(r io.Reader, encoding string) (*input, *Error) {
 		return nil, in.err
 	case len(in.head) == 0:
 		return nil, fault(0, 0, "it holds no data: it is empty, or all comments")
-	case otherFormat.Match(in.head[0].text):
-		return nil, fault(in.head[0].number, 0, "it starts with %s, like a format that is not read; save it as CSV or Matrix Market",
-			quote(in.head[0].text))
 	case in.sep == 0:
 		in.sep = sniff(in.head)
 	}
 	return in, nil
+}
+
+// headRows returns the head in fields, without its empty rows. The caller must not change them.
+func (in *input) headRows() []row {
+	if in.rows == nil {
+		for _, l := range in.head {
+			if r := in.row(l); r.hi > 0 {
+				r.ends = slices.Clone(r.ends[:min(len(r.ends), r.hi+maxTable)])
+				in.rows = append(in.rows, r)
+			}
+		}
+	}
+	return in.rows
 }
 
 // next returns the next line of data, which is valid until the next call.
@@ -83,6 +102,16 @@ func (in *input) next() (line, bool) {
 	l := in.head[0]
 	in.head = in.head[1:]
 	return l, true
+}
+
+// atEnd says whether next has no more lines. It may overwrite the last one.
+func (in *input) atEnd() bool {
+	if len(in.head) == 0 {
+		if l, ok := in.scan(); ok {
+			in.head = []line{{l.number, slices.Clone(l.text)}}
+		}
+	}
+	return len(in.head) == 0
 }
 
 // scan passes over comments, empty rows and ruled lines.
@@ -151,11 +180,12 @@ func (in *input) comment(text []byte) {
 	case in.started && isBanner:
 		in.err = fault(in.text.Lines, 0, "a Matrix Market header must be the first line of its file")
 	case in.started:
+		in.late.words += len(bytes.Fields(text[1:]))
 		if in.late.count++; in.late.count == 1 {
-			in.late.first = in.text.Lines
+			in.late.first, in.late.name = in.text.Lines, bytes.Clone(bytes.TrimSpace(text[1:]))
 		}
 	case isBanner:
-		in.banner = string(text)
+		in.banner, in.format = string(text), "market"
 	case len(in.comments) < headComments:
 		in.comments = append(in.comments, string(bytes.TrimLeft(text, `"#%/ `)))
 	}
@@ -211,7 +241,7 @@ func (in *input) finish() *Error {
 	if in.late.count > 0 {
 		in.notes.add("skipped %s among the data, from line %d", count(in.late.count, "comment line"), in.late.first)
 	}
-	return in.numbers.finish(in.sep, &in.notes)
+	return in.numbers.finish(in.sep, in.notes)
 }
 
 // skipped notes lines of text above or below the data.

@@ -16,9 +16,10 @@ const blanks = ' '
 // splitter cuts lines into fields. encoding/csv knows neither runs of blanks nor
 // the braces of networkx, and allocates for each line.
 type splitter struct {
-	sep    byte
-	legacy bool // a field was not UTF-8
-	fields [][]byte
+	sep     byte
+	legacy  bool // a field was not UTF-8
+	logical bool // a row holds 1 and 0 in place of TRUE and FALSE
+	fields  [][]byte
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
@@ -87,7 +88,7 @@ func cutField(text []byte, sep byte, index int) (field, rest []byte) {
 			return text[:end], text[end:]
 		}
 	case '{':
-		if end := bytes.LastIndexByte(text, '}'); index == 2 && end > 0 {
+		if end := bytes.LastIndexByte(text, '}'); (index == 2 || index == 1 && sep == blanks) && end > 0 {
 			return text[:end+1], nil
 		}
 	}
@@ -153,6 +154,13 @@ type row struct {
 
 func (s *splitter) row(l line) row {
 	fields := s.split(l.text)
+	for j, f := range fields {
+		if s.logical && bytes.EqualFold(f, []byte("true")) {
+			fields[j] = []byte("1")
+		} else if s.logical && bytes.EqualFold(f, []byte("false")) {
+			fields[j] = []byte("0")
+		}
+	}
 	r := row{line: l.number, text: string(bytes.Join(fields, nil)), ends: make([]int32, len(fields))}
 	end := 0
 	for j, f := range fields {

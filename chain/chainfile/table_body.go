@@ -26,6 +26,9 @@ func holdsData(r row) bool {
 		lo++
 	}
 	numbers, words := tally(r, lo)
+	if numbers == 0 && words > 1 { // a state that was never left may have a row of NA
+		return !slices.ContainsFunc(r.cells(lo, r.hi), func(cell string) bool { return !isNotAvailable(cell) })
+	}
 	return numbers > 0 && numbers >= words
 }
 
@@ -65,6 +68,7 @@ func (t *table) findBody(header string) *Error {
 	for k := first - 1; k >= 0 && header != "no"; k-- {
 		if r := titles[k]; t.fits(r, data, width, labelled) {
 			// What lies between, such as the name of pandas' index or the label of an empty row, stays.
+			t.indexName = k+1 < first
 			t.header, titles, first = &t.body[k], titles[:k], k+1
 			break
 		}

@@ -15,9 +15,7 @@ var (
 		{"src", "target"}, {"from", "to"}, {"origin", "destination"}, {"sender", "receiver"}, {"sender", "recipient"}, {"ego", "alter"},
 		{"1", "2"}, {"a", "b"}, {"i", "j"}, {"u", "v"}, {"v1", "v2"},
 	}
-	endNouns    = strings.NewReplacer("nodeid", "", "node", "", "vertex", "", "nid", "", "id", "", "name", "")
-	weightNames = []string{"weight", "weights", "edgeweight", "wt", "w", "value", "strength", "count", "rate"}
-	otherNames  = []string{"t", "time", "timestamp", "ts", "date", "datetime", "day", "year", "id", "index", "unnamed0"}
+	endNouns = strings.NewReplacer("nodeid", "", "node", "", "vertex", "", "nid", "", "id", "", "name", "")
 )
 
 func columnKey(name string) string {
@@ -27,6 +25,28 @@ func columnKey(name string) string {
 		}
 		return -1
 	}, folded(name))
+}
+
+func columnKeys(names []string) []string {
+	keys := make([]string, len(names))
+	for j, name := range names {
+		keys[j] = columnKey(name)
+	}
+	return keys
+}
+
+// plainlyNamedEnds is namedEnds for names that cannot be the labels of a matrix, as A, B, C or node1, node2, node3 can.
+func plainlyNamedEnds(names []string) (from, to int, ok bool) {
+	from, to, ok = namedEnds(names)
+	if !ok {
+		return from, to, false
+	}
+	key := endNouns.Replace(columnKey(names[to]))
+	series := slices.Contains([]string{"2", "b", "v2"}, key)
+	third := slices.ContainsFunc(names, func(name string) bool {
+		return slices.Contains([]string{"3", "c", "0"}, endNouns.Replace(columnKey(name)))
+	})
+	return from, to, !series || !third && len(names[to]) > 1 && key != "v2"
 }
 
 // namedEnds returns the columns whose names are those of the ends of an edge.

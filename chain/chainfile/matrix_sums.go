@@ -1,6 +1,9 @@
 package chainfile
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // moves sums up the entries that lead from one state.
 type moves struct {
@@ -23,7 +26,11 @@ type survey struct {
 }
 
 func newSurvey(s *sheet, rates, byColumns bool) *survey {
-	v := &survey{rates: rates, byColumns: byColumns, moves: make([]moves, s.rows), named: len(s.absorbing)}
+	dead := slices.Concat(s.absorbing, s.noRow)
+	if byColumns {
+		dead = slices.Concat(s.absorbing, s.noColumn)
+	}
+	v := &survey{rates: rates, byColumns: byColumns, moves: make([]moves, s.rows), named: len(dead)}
 	noDiagonal := true
 	for _, e := range s.entries {
 		m := &v.moves[e.From]
@@ -41,7 +48,7 @@ func newSurvey(s *sheet, rates, byColumns bool) *survey {
 			}
 		}
 	}
-	for _, i := range complement(s.absorbing, s.rows) {
+	for _, i := range complement(dead, s.rows) {
 		list := &v.over
 		switch m, gap := v.moves[i], v.gap(i); {
 		case m.count == 0:

@@ -114,6 +114,34 @@ func isNumber(text string) bool {
 	return ok
 }
 
+// isFraction is true of a number that is not whole.
+func isFraction(text string) bool {
+	v, _, ok := parseNumber(text)
+	return ok && v != math.Trunc(v)
+}
+
+// isNotAvailable is true of what R, pandas, databases and spreadsheets write for a value that they lack.
+func isNotAvailable(cell string) bool {
+	switch cell {
+	case "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL":
+		return true
+	}
+	return cell != "" && cell[0] == '#' && cellError.MatchString(cell)
+}
+
+// gapless says whether the keys are whole numbers that count from 0 or 1.
+func gapless(keys map[string]int) bool {
+	lo, hi := int64(math.MaxInt64), int64(0)
+	for key := range keys {
+		n, ok := wholeNumber(key)
+		if !ok {
+			return false
+		}
+		lo, hi = min(lo, n), max(hi, n)
+	}
+	return (lo == 0 || lo == 1) && hi-lo < int64(len(keys))
+}
+
 // wholeNumber reads text such as 7, 007 or 7.0.
 func wholeNumber(text string) (int64, bool) {
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil {

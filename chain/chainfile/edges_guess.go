@@ -102,7 +102,7 @@ func (lay *layout) guess(body []row, open []int, n *notes) *Error {
 	a, b, c := p[0], p[1], p[2]
 	switch {
 	case len(body) == len(open) && a.numeric() && b.numeric() && a.hi <= 1 && b.hi <= 1:
-		return doubt(-1, p, "it is square and looks like a matrix, which must be in Matrix Market form, and not like a list of edges")
+		return fault(lay.firstLine, 0, "it is square and looks like a matrix, and not like a list of edges").settledBy("Format", "adjacency-matrix")
 	case isContactList(body, a, b, c):
 		lay.from, lay.to = b.position, c.position
 		n.add("column %d was taken as a time, and ignored: it never falls, while the next two hold the same set of nodes", a.position+1)

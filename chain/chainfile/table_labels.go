@@ -110,7 +110,7 @@ func (t *table) hasRowLabels() bool {
 	side := column(t.body, t.lo)
 	words := 0
 	for _, cell := range side {
-		if !isNumber(cell) && !isZeroMark(cell) {
+		if !isNumber(cell) && !isZeroMark(cell) && !isNotAvailable(cell) {
 			words++
 		}
 	}
@@ -121,6 +121,8 @@ func (t *table) hasRowLabels() bool {
 	switch {
 	case width < 2:
 		return false
+	case !slices.ContainsFunc(column(t.body, t.lo+1), func(cell string) bool { return isNumber(cell) || isZeroMark(cell) || isMissing(cell) }):
+		return true // numbers stand before the labels
 	case h != nil && (h.lo > t.lo || h.hi == t.hi-1):
 		return true // the corner is empty, or left out
 	case !identifiers(side):
@@ -130,6 +132,34 @@ func (t *table) hasRowLabels() bool {
 		return true
 	}
 	return width == len(side)+1 && !balanced(t.body, t.lo)
+}
+
+// rowLabels takes the labels from the left of the numbers. Where several columns
+// stand there, such as R's row numbers or a description, it is the one most like the header.
+func (t *table) rowLabels() []string {
+	var header []string
+	if t.header != nil {
+		header = t.header.cells(0, t.header.hi)
+	}
+	shared := func(j int) int { return matched(matchLabels(column(t.body, j), header[min(j+1, len(header)):])) }
+	first, best := t.lo, t.lo
+	for t.lo++; t.lo < min(first+mostLabelColumns, t.hi-1); t.lo++ {
+		side := column(t.body, t.lo)
+		allWords := !slices.ContainsFunc(side, func(cell string) bool { return isNumber(cell) || isZeroMark(cell) || isMissing(cell) })
+		// Labels that are numbers stand under a word, beside row numbers, and come again in the header.
+		numeric := t.lo < len(header) && !isNumber(header[t.lo]) && counting(column(t.body, first)) && identifiers(side) && shared(t.lo) == len(side)
+		if !numeric && (!allWords || len(side) == 1 && shared(t.lo) == 0) {
+			break
+		}
+		if shared(t.lo) > shared(best) || shared(t.lo) == shared(best) && identifiers(side) &&
+			(counting(column(t.body, best)) || !identifiers(column(t.body, best))) || numeric {
+			best = t.lo
+		}
+	}
+	if t.lo > first+1 {
+		t.in.notes.add("the labels of the rows are in column %d; the other text to the left of the numbers was left out", best+1)
+	}
+	return column(t.body, best)
 }
 
 // commentedHeader returns the labels in a comment just above the numbers, where NumPy puts them.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/chain/chainfile/internal/markup"
 )
 
 // link is an edge as one line lists it.
@@ -45,12 +46,12 @@ func sortLinks(links []link, nodes int) {
 	// The number of passes is even, so the result is back in links.
 }
 
-type direction int
+type direction = markup.Direction
 
 const (
-	unstated direction = iota
-	directed
-	undirected
+	unstated   = markup.Unstated
+	directed   = markup.Directed
+	undirected = markup.Undirected
 )
 
 // linkList is the edges of a file, before repeats are merged.
@@ -63,18 +64,30 @@ type linkList struct {
 	guessed  int       // the column that holds weights, if no header says so
 	weighted bool
 	zeros    int
+
+	adds            bool // repeats add up, even without weights
+	separate        bool // "a b" and "b a" are two edges, and not one seen from both ends
+	listsNeighbours bool // an edge may be listed from one end or from both
+
+	oneWay int   // edges that say of themselves that they are directed
+	twoWay []int // the links that say that they are not
 }
 
 // add lists an edge, and its reverse too if both is set. column is that of its weight.
 func (g *linkList) add(l link, both bool, line, column int) *Error {
 	switch {
 	case l.weight < 0:
-		return fault(line, column, "the weight %v is negative; correct it, or leave the weights out", l.weight).settledBy("Columns", g.ends)
+		err := fault(line, column, "the weight %v is negative; correct it", l.weight)
+		if g.ends != "" {
+			err.Problem += ", or leave the weights out"
+			err.settledBy("Columns", g.ends)
+		}
+		return err
 	case l.weight == 0:
 		g.zeros++
 		return nil
 	case len(g.links) >= maxEntries:
-		return fault(line, 0, "there are more edges than the limit of %d", maxEntries)
+		return tooManyEdges(line)
 	case len(g.links) == cap(g.links):
 		g.links = slices.Grow(g.links, len(g.links)) // append alone grows by a quarter, and copies more
 	}
@@ -85,29 +98,74 @@ func (g *linkList) add(l link, both bool, line, column int) *Error {
 	return nil
 }
 
+func tooManyEdges(line int) *Error {
+	return fault(line, 0, "there are more edges than the limit of %d", maxEntries)
+}
+
+// addAs lists an edge that has a direction of its own.
+func (g *linkList) addAs(way direction, l link, line, column int) *Error {
+	if way == directed && l.weight > 0 {
+		g.oneWay++
+	} else if way == undirected && l.weight > 0 {
+		g.twoWay = append(g.twoWay, len(g.links))
+	}
+	return g.add(l, false, line, column)
+}
+
+// mixDirections gives the graph the direction of its edges. Among directed edges, an undirected one runs both ways.
+func (g *linkList) mixDirections(source string, opts GraphOptions, n *notes) {
+	if g.oneWay+len(g.twoWay) == 0 {
+		return
+	}
+	if g.claim, g.source = undirected, source; g.oneWay > 0 {
+		g.claim = directed
+	}
+	if g.oneWay > 0 && !opts.Undirected && len(g.twoWay) > 0 {
+		for _, k := range g.twoWay {
+			if l := g.links[k]; l.from != l.to {
+				g.links = append(g.links, link{l.to, l.from, l.weight})
+			}
+		}
+		n.add("listed %s in both directions, as the others are directed", count(len(g.twoWay), "undirected edge"))
+	}
+}
+
 // census counts what the links of a graph hold, once repeats are merged.
 type census struct {
 	repeats, loops int
 	oneWay, twoWay int   // pairs of nodes
 	uneven         *link // a link whose reverse has another weight
+	unequal        *link // a link that is to count once, and is repeated with another weight
 }
 
 // graph merges the links into edges.
-func (g *linkList) graph(opts GraphOptions, n notes) (*Graph, *Error) {
+func (g *linkList) graph(opts GraphOptions, n *notes) (*Graph, *Error) {
 	if len(g.links) == 0 {
 		return nil, fault(0, 0, "it holds no edges")
 	}
 	listed := len(g.links)
+	if opts.Repeats != "" {
+		g.adds = opts.Repeats == "add"
+	} else {
+		g.adds = g.adds || g.weighted
+	}
+	fold := g.separate && (opts.Undirected || !opts.Directed && g.claim != directed)
 	// With the lesser end first and the direction in the sign, one sort brings
 	// together all the links between two nodes.
 	for k, l := range g.links {
-		if l.from > l.to {
+		if l.from > l.to && fold {
+			g.links[k] = link{l.to, l.from, l.weight}
+		} else if l.from > l.to {
 			g.links[k] = link{l.to, l.from, -l.weight}
 		}
 	}
 	sortLinks(g.links, len(g.labels))
 	c := g.merge()
-	if g.guessed > 0 && g.weighted && c.repeats > 2 && c.repeats > listed/10 {
+	if c.unequal != nil {
+		return nil, fault(0, 0, "the edge between %s and %s is repeated with different weights, so it cannot count once",
+			quote(g.labels[c.unequal.from]), quote(g.labels[c.unequal.to])).settledBy("Repeats", "add")
+	}
+	if g.guessed > 0 && g.weighted && opts.Repeats == "" && c.repeats > 2 && c.repeats > listed/10 {
 		return nil, fault(0, g.guessed, "%d of the %d lines repeat an edge, so the file may list events in time, and this column may not hold weights; "+
 			"name the two ends, and then the weight if there is one", c.repeats, listed).settledBy("Columns", g.ends)
 	}
@@ -115,19 +173,25 @@ func (g *linkList) graph(opts GraphOptions, n notes) (*Graph, *Error) {
 	if err != nil {
 		return nil, err
 	}
-	out := &Graph{Nodes: len(g.labels), Directed: isDirected, Weighted: g.weighted, Labels: g.labels}
+	out := &Graph{Nodes: len(g.labels), Directed: isDirected, Labels: g.labels}
 	if out.Edges, err = g.edges(c, isDirected); err != nil {
 		return nil, err
 	}
 
+	out.Weighted = g.weighted || slices.ContainsFunc(out.Edges, func(e chain.Entry) bool { return e.Weight != 1 })
+	if g.listsNeighbours && g.claim == unstated && !opts.Directed && !opts.Undirected && c.oneWay > 0 && c.twoWay > 0 {
+		n.warn(directionInDoubt, fault(0, 0, "some neighbours list each other and some do not, so the graph may be directed; it was taken as undirected").
+			settledBy("Directed", ""))
+	}
+
 	kind := map[bool]string{false: "undirected", true: "directed"}[isDirected]
-	weights := map[bool]string{false: "unweighted", true: "weighted"}[g.weighted]
-	n = slices.Insert(n, 0, fmt.Sprintf("read %s and %s, %s and %s (%s)",
+	weights := map[bool]string{false: "unweighted", true: "weighted"}[out.Weighted]
+	n.list = slices.Insert(n.list, 0, fmt.Sprintf("read %s and %s, %s and %s (%s)",
 		count(out.Nodes, "node"), count(len(out.Edges)-c.loops, "edge"), weights, kind, why))
 	if c.loops > 0 {
 		n.add("found %s besides; a self-loop is kept in the list, but infects no one", count(c.loops, "self-loop"))
 	}
-	if c.repeats > 0 && g.weighted {
+	if c.repeats > 0 && g.adds {
 		n.add("found %s of an edge, and added the weights", count(c.repeats, "repeat"))
 	} else if c.repeats > 0 {
 		n.add("found %s of an edge; a repeated edge counts once", count(c.repeats, "repeat"))
@@ -140,7 +204,7 @@ func (g *linkList) graph(opts GraphOptions, n notes) (*Graph, *Error) {
 	if g.zeros > 0 {
 		n.add("left out %s of weight 0", count(g.zeros, "edge"))
 	}
-	out.Notes = n
+	out.Notes, out.Warnings = n.list, n.warnings
 	return out, nil
 }
 
@@ -152,11 +216,16 @@ func (g *linkList) merge() census {
 		first := rest[0]
 		var forward, backward float64
 		for len(rest) > 0 && rest[0].from == first.from && rest[0].to == first.to {
-			forward, backward = forward+max(rest[0].weight, 0), backward+max(-rest[0].weight, 0)
+			sum, weight := &forward, math.Abs(rest[0].weight)
+			if rest[0].weight < 0 {
+				sum = &backward
+			}
+			if g.adds || *sum == 0 {
+				*sum += weight
+			} else if *sum != weight {
+				c.unequal = new(rest[0])
+			}
 			rest = rest[1:]
-		}
-		if !g.weighted {
-			forward, backward = min(forward, 1), min(backward, 1)
 		}
 		if forward > 0 {
 			merged = append(merged, link{first.from, first.to, forward})

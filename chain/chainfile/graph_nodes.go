@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // nodeSet numbers the names of nodes as they appear.
@@ -49,6 +51,14 @@ func (s *nodeSet) number(name []byte, line, column int) (int32, *Error) {
 	if known {
 		return node, nil
 	}
+	// A name in another Unicode form, such as e and an accent for é, is the same name.
+	key := name
+	if !plain && !norm.NFC.IsNormal(name) {
+		key = norm.NFC.Bytes(name)
+		if node, known = s.byName[string(key)]; known {
+			return node, nil
+		}
+	}
 	if len(name) == 0 {
 		return 0, fault(line, column, "a node is missing")
 	}
@@ -58,7 +68,11 @@ func (s *nodeSet) number(name []byte, line, column int) (int32, *Error) {
 	node, label := int32(len(s.labels)), string(name)
 	switch s.labels = append(s.labels, label); {
 	case !plain:
-		s.byName[label], s.hashed = node, s.hashed || name[0] == '#'
+		if s.hashed = s.hashed || name[0] == '#'; string(key) == label {
+			s.byName[label] = node
+		} else {
+			s.byName[string(key)] = node
+		}
 		if len(s.odd) < 100 {
 			s.odd = append(s.odd, oddName{label, line, column})
 		}
