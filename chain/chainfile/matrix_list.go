@@ -127,7 +127,7 @@ func weighList(in *input, opts MatrixOptions) evidence {
 		return declared
 	}
 	value := newProfile(t.body, t.others[len(t.others)-1])
-	if !value.numeric() || overlap(from, to) == 0 {
+	if !value.numeric() || overlap(from, to) == 0 || isHistoryName(t.names[t.to]) && !t.directed && isHistoryName(t.names[t.from]) {
 		return unfit
 	}
 	if to.class == words {

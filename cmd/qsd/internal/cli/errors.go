@@ -47,10 +47,8 @@ func (s *settings) explain(err error) string {
 		}
 		reword(e, flag+": "+e.Problem)
 	}
-	if e, ok := errors.AsType[*chainfile.Error](err); ok && e.Option != "" {
-		renamed := *e
-		renamed.Option = flagOf(e.Option)
-		reword(e, renamed.Error())
+	if e, ok := errors.AsType[*chainfile.Error](err); ok {
+		reword(e, withFlags(e).Error())
 	}
 	if e, ok := errors.AsType[*chain.ParamError](err); ok && s.model.hasFlag(e.Name) && s.parameters()[e.Name].values != nil {
 		reword(e, "--"+e.Error())
@@ -60,7 +58,22 @@ func (s *settings) explain(err error) string {
 	}
 	reword(context.Canceled, "a signal came before there was an answer")
 	reword(context.DeadlineExceeded, "--deadline passed before there was an answer")
+	if doubts := s.doubts.Load(); doubts != nil && !errors.Is(err, context.Canceled) {
+		text += *doubts
+	}
 	return strings.NewReplacer("qsd.Estimate", `"qsd estimate"`, "\n", "; ").Replace(text)
+}
+
+// withFlags returns a reader's error with flags in place of its options.
+func withFlags(e *chainfile.Error) *chainfile.Error {
+	if e == nil {
+		return nil
+	}
+	renamed := *e
+	if renamed.Also = withFlags(e.Also); e.Option != "" {
+		renamed.Option = flagOf(e.Option)
+	}
+	return &renamed
 }
 
 // fileError words a failure of the system without the name of the call or of a temporary file.

@@ -13,7 +13,7 @@ import (
 // loadGraph reads the file of --graph.
 func (c *command) loadGraph(p graphProcess) (builder, error) {
 	opts := c.graphOptions
-	opts.File, opts.Header, opts.Encoding = c.inputName(), c.header, c.encoding
+	opts.File, opts.Header, opts.Encoding, opts.Format = c.inputName(), c.header, c.encoding, c.shape
 	file, err := read(c, chainfile.ReadGraph, opts)
 	if err != nil {
 		return nil, err
@@ -27,10 +27,11 @@ func (c *command) loadGraph(p graphProcess) (builder, error) {
 	if file.Edges = nil; !c.perNode {
 		file.Labels = nil
 	}
+	warnings := c.fileWarnings(file.Warnings)
 	return func(v map[string]float64) (solver, error) {
 		s := c.subject(v)
 		s.Graph = &report.Graph{Nodes: g.Nodes(), Edges: g.Edges(), Directed: file.Directed, Weighted: file.Weighted}
-		s.Notes, s.NodeLabels = file.Notes, file.Labels
+		s.Notes, s.NodeLabels, s.FileWarnings = file.Notes, file.Labels, warnings
 		return c.byNodes(p, s, g, v["lambda"])
 	}, nil
 }

@@ -3,6 +3,10 @@ package cli
 import (
 	"io"
 	"os"
+
+	"github.com/quasistat/quasistat/chain/chainfile"
+	"github.com/quasistat/quasistat/cmd/qsd/internal/report"
+	"github.com/quasistat/quasistat/qsd"
 )
 
 // standardStream is the file name that stands for standard input or output.
@@ -40,4 +44,17 @@ func read[T, O any](c *command, reader func(io.Reader, O) (T, error), opts O) (n
 		return none, fileError("read", c.input(), errFolder)
 	}
 	return reader(f, opts)
+}
+
+// fileWarnings words a reader's warnings in terms of the command line, and keeps them for any error that follows.
+func (c *command) fileWarnings(found []chainfile.Warning) (warnings []report.Warning) {
+	doubts := ""
+	for _, w := range found {
+		if w.Option != "" {
+			w.Option = flagOf(w.Option)
+		}
+		warnings, doubts = append(warnings, report.Warning{Code: qsd.Code(w.Code), Message: w.String()}), doubts+"; "+w.String()
+	}
+	c.doubts.Store(&doubts)
+	return warnings
 }

@@ -10,7 +10,7 @@ const matrixName = "matrix"
 func matrixModel() model {
 	return model{
 		name: matrixName, takesFile: true, takesStart: true,
-		help:    "probabilities or rates: CSV, TSV, text or Matrix Market",
+		help:    "probabilities, rates or counts: a table, a list, Matrix Market",
 		wording: report.Wording{Heading: "Matrix from"},
 		load:    (*command).loadMatrix,
 	}
@@ -18,14 +18,15 @@ func matrixModel() model {
 
 func (c *command) loadMatrix() (builder, error) {
 	opts := c.matrixOptions
-	opts.File, opts.Header, opts.Encoding = c.inputName(), c.header, c.encoding
+	opts.File, opts.Header, opts.Encoding, opts.Format = c.inputName(), c.header, c.encoding, c.shape
 	m, err := read(c, chainfile.ReadMatrix, opts)
 	if err != nil {
 		return nil, err
 	}
+	warnings := c.fileWarnings(m.Warnings)
 	return func(v map[string]float64) (solver, error) {
 		s := c.subject(v)
-		s.Labels, s.Notes = m.Labels, m.Notes
+		s.Labels, s.Notes, s.FileWarnings = m.Labels, m.Notes, warnings
 		return c.counted(s, m.Chain, nil, m.State)
 	}, nil
 }

@@ -24,9 +24,8 @@ type paperFlags struct {
 
 func (s *settings) paperSection() section {
 	s.seeds, s.format = 4, "png"
-	return section{"qsd paper (also --steps of each run, 1e7; --seed, --workers, --out, --json)", []flag{
+	return section{"qsd paper (also --steps, 1e7 a run; --seed, --workers, --out, --format, --json)", []flag{
 		option("seeds", into(&s.seeds, parseCount), "`N` runs to average (4)", verbs("paper")),
-		option("format", into(&s.format, choice[string](figure.Formats()...)), "`F` of the figures: png, svg or pdf (png)", verbs("paper")),
 	}}
 }
 

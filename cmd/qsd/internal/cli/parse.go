@@ -34,7 +34,7 @@ func (s *settings) parse(args []string) error {
 		return err
 	}
 	s.perNode = s.perNode || s.nodeCSV != ""
-	return cmp.Or(s.findSweep(), s.checkScopes(), s.checkPrinters(), s.fileFlags.check(), s.checkRealFiles(), s.checkModel())
+	return cmp.Or(s.findSweep(), s.checkScopes(), s.checkPrinters(), s.checkFileFlags(), s.checkRealFiles(), s.checkModel())
 }
 
 func (s *settings) flagError(err error) error {

@@ -95,7 +95,8 @@ func (r *Report) complete(notes []string, activity []Value, derive func(func(qsd
 		}
 		r.Nodes = append(r.Nodes, Node{label, v})
 	}
-	r.NodeLabels = nil
+	r.Warnings = slices.Insert(r.Warnings, 0, r.FileWarnings...)
+	r.NodeLabels, r.FileWarnings = nil, nil
 	if r.Graph == nil {
 		return
 	}

@@ -24,6 +24,9 @@ type Subject struct {
 	Notes      []string            `json:"notes"`
 	NodeLabels []string            `json:"node_labels,omitempty"` // a report moves them to its Nodes
 
+	// FileWarnings are doubts about how the model's file was read. A report moves them to its Warnings.
+	FileWarnings []Warning `json:"file_warnings,omitempty"`
+
 	Wording Wording `json:"-"`
 }
 
