@@ -28,41 +28,65 @@ type Tally struct {
 	Time  float64 // time left; may be +Inf
 	Risk  float64 // expected number of absorptions so far
 
-	held    []float64
-	visited []int32 // the first n are the bins with held > 0
+	first   int       // the lowest bin that there is room for
+	held    []float64 // from that bin on
+	visited []int32   // the first n are the bins with held > 0
 	n       int
 }
 
 // Reserve makes room for the bins below the given count.
-func (t *Tally) Reserve(bins int) {
-	if bins > len(t.held) {
-		t.grow(bins)
+func (t *Tally) Reserve(bins int) { t.ReserveRange(0, bins) }
+
+// ReserveRange makes room for the bins from low to below high. A chain with very
+// many bins saves memory by asking, in each call of Run, only for those in reach.
+// Unless it includes bin 0, the room lasts only until more is asked for.
+func (t *Tally) ReserveRange(low, high int) {
+	if low < t.first || high > t.first+len(t.held) {
+		t.grow(low, high)
 	}
 }
 
-func (t *Tally) grow(bins int) {
-	// The floor keeps the tallies of two goroutines off one cache line.
-	n := max(bins, len(t.held)+len(t.held)/4, 32)
-	t.held = append(make([]float64, 0, n), t.held...)[:n]
-	t.visited = append(make([]int32, 0, n), t.visited...)[:n]
+func (t *Tally) grow(low, high int) {
+	const (
+		fewest = 32 // keeps the tallies of two goroutines off one cache line
+		spare  = 4  // the inverse of the share of room that is added, so that a moving bin costs constant time
+	)
+	old := *t
+	if old.first == 0 && len(old.held) > 0 {
+		low, high = 0, max(high, len(old.held))
+	}
+	for _, bin := range old.visited[:old.n] {
+		low, high = min(low, int(bin)), max(high, int(bin)+1)
+	}
+	if len(old.held) > 0 {
+		room := (high - low) / spare
+		low, high = max(low-room, 0), high+room
+	}
+	size := max(high-low, fewest)
+	t.first, t.held, t.visited = low, make([]float64, size), make([]int32, size)
+	copy(t.visited, old.visited[:old.n])
+	for _, bin := range old.visited[:old.n] {
+		t.held[int(bin)-t.first] = old.held[int(bin)-old.first]
+	}
 }
 
 // Add records a positive time spent in a bin that has been reserved.
 func (t *Tally) Add(bin int, time float64) {
-	held := t.held[bin]
-	if held == 0 {
+	held := &t.held[bin-t.first]
+	if *held == 0 {
 		t.visited[t.n] = int32(bin)
 		t.n++
 	}
-	t.held[bin] = held + time
+	*held += time
 }
 
 // Drain reports the time in each visited bin, in the order of first visits, and
 // empties the bins. It is for solvers; Run does not call it.
 func (t *Tally) Drain(visit func(bin int, time float64)) {
 	for _, bin := range t.visited[:t.n] {
-		visit(int(bin), t.held[bin])
-		t.held[bin] = 0
+		held := &t.held[int(bin)-t.first]
+		visit(int(bin), *held)
+		*held = 0
 	}
 	t.n = 0
 }
