@@ -9,9 +9,7 @@
 // A state's bin is its count of active nodes. A step is one attempted event: a
 // recovery, or an infection aimed at a neighbour, active or not. The chains have
 // every optional method of package chain except State, so exact solvers take
-// them when the graph is small. They have lanes on rings, lattices and other
-// undirected graphs with equal weights and equal degrees of 2 or more, apart from
-// [Complete].
+// them when the graph is small. They have lanes on every graph but [Complete].
 //
 // Bad input gives a [*chain.ParamError].
 package contact

@@ -5,27 +5,22 @@ import (
 	"math/bits"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/wyrand"
 )
 
-// lanes holds 64 walkers of an even process as the bits of one word a node.
+// lanes holds 64 walkers as the bits of one word a node.
 //
-// An update picks a node and one of its neighbours, the same in every lane. With
-// nu the larger of 1 and a node's full rate of being infected, the node recovers
-// with probability 1/nu if it is active, and otherwise catches the neighbour's
-// activity with probability rate/nu. For each lane that is one step of the
-// uniformized chain, and any power of that chain has exactly the same
-// quasi-stationary distribution as the process.
-//
-// One of the two probabilities is 1. The other is a coin for each lane.
+// An update picks a node and one of its neighbours, the same in every lane, and
+// tosses a coin for each lane. By its coin, the node recovers or catches the
+// neighbour's activity. For each lane that is one step of the uniformized chain,
+// and any power of that chain has exactly the same quasi-stationary distribution
+// as the process. Lanes need not be independent, as long as each has the right law.
 type lanes struct {
-	p       *process
-	sites   []uint64
-	updates int     // in one Advance
-	span    float64 // the time that they stand for
+	p     *process
+	sites []uint64
+	empty uint64 // lanes that are known to have no active node
 
-	coins                       coins
-	sureRecovery, sureInfection uint64 // all ones for the event that needs no coin
+	update func(sites []uint64, seed uint64) // makes the updates of one Advance
+	span   float64                           // the time that they stand for
 }
 
 // maxSweeps bounds the updates per node in one Advance. Below it, an Advance
@@ -33,48 +28,51 @@ type lanes struct {
 const maxSweeps = 4
 
 func (p *process) Lanes() chain.Lanes[*State] {
-	// On a single edge the uniformized chain can be periodic, and its powers reducible.
-	if g := p.graph; !p.even() || g.complete() || g.directed || p.degree < 2 {
+	g := p.graph
+	// The table of a complete graph would grow as the square of its size.
+	if g.complete() || len(g.to)+g.nodes > math.MaxInt32 {
 		return nil
 	}
-	infection := p.arcRate * float64(p.degree)
-	nu := max(1, infection)
-	sweeps := min(math.Round(nu), maxSweeps)
-	l := &lanes{
-		p:       p,
-		sites:   make([]uint64, p.graph.nodes),
-		updates: int(sweeps) * p.graph.nodes,
-		span:    sweeps / nu,
-	}
-	if infection > 1 {
-		l.sureInfection = math.MaxUint64
+	l := &lanes{p: p, sites: make([]uint64, g.nodes), empty: math.MaxUint64}
+	if p.needsNoTable() {
+		l.update, l.span = p.evenUpdates()
 	} else {
-		l.sureRecovery = math.MaxUint64
+		l.update, l.span = p.tabledUpdates()
 	}
-	l.coins.set(min(infection, 1/nu))
 	return l
 }
 
 func (l *lanes) Set(lane int, s *State) {
 	l.p.graph.mustFit(s)
-	bit := uint64(1) << lane
-	for x := range l.sites {
-		l.sites[x] &^= bit
+	sites, bit := l.sites, uint64(1)<<lane
+	if l.empty&bit == 0 {
+		for x := range sites {
+			sites[x] &^= bit
+		}
 	}
+	l.empty &^= bit
 	for x := range s.active.all() {
-		l.sites[x] |= bit
+		sites[x] |= bit
 	}
 }
 
 func (l *lanes) Get(dst *State, lane int) *State {
 	dst = dst.reset(len(l.sites), 0)
+	bit := uint64(1) << lane
 	for i := range dst.active {
+		// The word is built from the last site down, and turned into place at the end.
 		var word uint64
 		sites := l.sites[64*i : min(64*i+64, len(l.sites))]
-		for _, site := range sites {
-			word = word>>1 | site>>(lane&63)<<63
+		n := len(sites)
+		for ; n >= 4; n -= 4 {
+			s := (*[4]uint64)(sites[n-4 : n])
+			word = bits.RotateLeft64(word, 4) |
+				(bits.RotateLeft64(s[3]&bit, 3) | bits.RotateLeft64(s[2]&bit, 2) | bits.RotateLeft64(s[1]&bit, 1) | s[0]&bit)
 		}
-		dst.active[i] = word >> (64 - len(sites))
+		for ; n > 0; n-- {
+			word = bits.RotateLeft64(word, 1) | sites[n-1]&bit
+		}
+		dst.active[i] = bits.RotateLeft64(word, -lane)
 	}
 	dst.count = dst.active.count()
 	return dst
@@ -91,57 +89,29 @@ func (l *lanes) Advance(r *chain.Rand, t *chain.Tally) (absorbed uint64) {
 		}
 	}
 	t.Time -= float64(chain.LaneCount * l.span)
-	t.Steps -= max(1, int(math.Round(float64(total)*l.p.nodeRate*l.span)))
+	t.Steps -= max(1, int(math.Round(l.rate(total)*l.span)))
 
-	l.update(r.Uint64())
+	l.update(l.sites, r.Uint64())
 	var living uint64
 	for _, site := range l.sites {
 		living |= site
 	}
-	return ^living
+	l.empty = ^living
+	return l.empty
 }
 
-func (l *lanes) update(seed uint64) {
-	sites, to := l.sites, l.p.graph.to
-	for range l.updates {
-		var u uint64
-		seed, u = wyrand.Next(seed)
-		// Every node has as many arcs, so the arc that u selects leaves the node that it selects.
-		x := below(u, uint64(len(sites)))
-		arc, rest := bits.Mul64(u, uint64(len(to)))
-		heads := l.coins.toss(u, rest)
-		site := sites[x]
-		sites[x] = site&^(heads|l.sureRecovery) | sites[to[arc]]&^site&(heads|l.sureInfection)
+// rate returns the sum of Rate over the lanes, which have so many active nodes in all.
+func (l *lanes) rate(active int) float64 {
+	p := l.p
+	if p.even() {
+		return float64(active) * p.nodeRate
 	}
-}
-
-// coins tosses a biased coin for each of 64 lanes with a single look-up.
-//
-// For a probability p it holds words with floor(64p) bits set at scattered
-// places, and the same words with one bit more, which are used for the fraction
-// that the floor left. A uniform rotation then gives each lane exactly p.
-// Lanes need not be independent, as long as each has the right law.
-type coins struct {
-	words    [256][2]uint64
-	fraction uint64
-}
-
-func (c *coins) set(p float64) {
-	whole := min(math.Floor(64*p), 63)
-	c.fraction = wyrand.Threshold(64*p - whole)
-	r := chain.NewRand(0, 0) // any scattering serves
-	for i := range c.words {
-		pair := &c.words[i]
-		for bits.OnesCount64(pair[1]) <= int(whole) {
-			pair[0], pair[1] = pair[1], pair[1]|1<<r.IntN(64)
-		}
+	// The loads of one lane fit in a word, and those of all do once they are divided by their number.
+	var load uint64
+	for x, site := range l.sites {
+		load += p.sources[x].load / chain.LaneCount * uint64(bits.OnesCount64(site))
 	}
-}
-
-// toss uses the low 14 bits of u, and the high bits of v.
-func (c *coins) toss(u, v uint64) uint64 {
-	_, extra := bits.Sub64(v, c.fraction, 0)
-	return bits.RotateLeft64(c.words[uint8(u>>6)][extra&1], int(u))
+	return float64(load) * chain.LaneCount * p.unit
 }
 
 // countLanes returns, for each of the 64 bits, how many of the words have it set.

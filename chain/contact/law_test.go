@@ -132,6 +132,7 @@ func TestChainRules(t *testing.T) {
 		"lattice":          build(contact.SIS, truth.Must(contact.Lattice(2, 3)), 0.5),
 		"complete":         build(contact.Process, truth.Must(contact.Complete(5)), 1.5),
 		"star":             build(contact.SIS, star(6), 0.8),
+		"kite":             build(contact.SIS, kite(), 0.4),
 		"weighted":         build(contact.Process, directed, 2),
 	} {
 		if err := chaintest.Check(c); err != nil {
@@ -160,6 +161,7 @@ func TestKernelsOnManyCopies(t *testing.T) {
 		{6, truth.Kite()[:6], false, false, 2},
 		{5, arrows, true, true, 0.6},
 		{5, arrows, true, false, 2},
+		{3, []chain.Entry{edge(0, 1, 70), edge(2, 0, 0.3)}, true, true, 1},    // a node that is infected 64 times as fast as it recovers
 		{3, []chain.Entry{edge(0, 1, 0.01), edge(1, 2, 0.24)}, true, true, 1}, // unequal rates in one class
 	} {
 		c, r := d.chain(copies), chain.NewRand(1, uint64(i))
@@ -232,8 +234,13 @@ func TestLongRunKeepsItsBooks(t *testing.T) {
 }
 
 func TestLanesBookTheirCounts(t *testing.T) {
-	const n = 700 // more sites than the counter sums at once
-	c, r := build(contact.Process, ring(n), 2), chain.NewRand(3, 0)
+	const n = 703 // more sites than the counter sums at once
+	booksItsCounts(t, build(contact.Process, ring(n), 2))
+	booksItsCounts(t, build(contact.SIS, stars(19, n/19), 0.7))
+}
+
+func booksItsCounts(t *testing.T, c methods) {
+	r, rate := chain.NewRand(3, 0), 0.0
 	lanes, want := c.Lanes(), map[int]float64{}
 	for lane := range chain.LaneCount {
 		s := run(c, c.Start(r), r, 40*lane)
@@ -242,23 +249,45 @@ func TestLanesBookTheirCounts(t *testing.T) {
 			t.Fatalf("lane %d gave back another state", lane)
 		}
 		want[s.Count()]++
+		rate += c.Rate(s)
 	}
 	var tally chain.Tally
 	lanes.Advance(r, &tally)
-	span, steps := -tally.Time/chain.LaneCount, 0.0
+	span := -tally.Time / chain.LaneCount
 	tally.Drain(func(count int, held float64) {
 		near(t, fmt.Sprint("the time at ", count), held, want[count]*span, 1e-12)
-		steps += held * float64(count) * (1 + 2)
 		delete(want, count)
 	})
-	if near(t, "the steps taken", float64(-tally.Steps), steps, 0.5); len(want) > 0 {
+	if near(t, "the steps taken", float64(-tally.Steps), rate*span, 0.5); len(want) > 0 {
 		t.Errorf("no time was booked for %v", want)
 	}
 }
 
-// On one edge at lambda 1, an even number of updates can never show a count of 1.
-func TestNoLanesWhereUpdatesArePeriodic(t *testing.T) {
-	if build(contact.Process, ring(2), 1).Lanes() != nil {
-		t.Error("a single edge has lanes")
+// Lanes that were copies of each other would each have the right law, and be worth
+// only one walker. Two independent ones differ at a node with probability 2p(1-p).
+func TestLanesStayApart(t *testing.T) {
+	const copies = 2000
+	var clique []chain.Entry
+	for x := range 16 {
+		clique = append(clique, edge(x/4, x%4, 1))
+	}
+	for _, lambda := range []float64{0.8, 1, 1.3, 3} {
+		c, r := definition{4, clique, false, false, lambda}.chain(copies), chain.NewRand(4, 0)
+		lanes, tally := c.Lanes(), chain.Tally{}
+		for lane := range chain.LaneCount {
+			lanes.Set(lane, c.Start(r))
+		}
+		for -tally.Time/chain.LaneCount < 3 {
+			lanes.Advance(r, &tally)
+		}
+		a, b, differ := lanes.Get(nil, 5), lanes.Get(nil, 40), 0.0
+		for x := range 4 * copies {
+			if a.Active(x) != b.Active(x) {
+				differ++
+			}
+		}
+		if independent := 2 * float64(a.Count()) * (1 - float64(a.Count())/(4*copies)); differ < independent/4 {
+			t.Errorf("lambda %v: two lanes differ at %v nodes, and independent ones at %.0f", lambda, differ, independent)
+		}
 	}
 }

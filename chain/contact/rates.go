@@ -34,6 +34,9 @@ type rates struct {
 	cells   []alias.Cell // uneven with arcRates: each node's choice of target, by arc
 	one     uint64       // uneven: the load of a recovery
 	unit    float64      // uneven: the rate of a load of 1
+
+	flat  bool // uneven: runFlat serves it
+	lanes *sharedMoves
 }
 
 // source is what a step needs to know of a node.
@@ -65,7 +68,7 @@ func (r *rates) rateOf(arc int32) float64 {
 // newRates gives each arc the rate lambda times its weight. If shared is true,
 // the weights of the arcs into each node are first scaled to a sum of 1.
 func newRates(g *Graph, lambda float64, shared bool) (rates, error) {
-	r := rates{arcRate: lambda, degree: g.nodes - 1}
+	r := rates{arcRate: lambda, degree: g.nodes - 1, lanes: new(sharedMoves)}
 	regular := true
 	if g.complete() {
 		if shared {
@@ -94,6 +97,7 @@ func newRates(g *Graph, lambda float64, shared bool) (rates, error) {
 		return rates{}, err
 	}
 	r.setLoads(g, out, total)
+	r.flat = g.nodes <= flatNodes && flatTrials*total >= float64(g.nodes)*(1+slices.Max(out))
 	if r.arcRates != nil {
 		var builder alias.Builder
 		r.cells = make([]alias.Cell, 0, len(g.to))

@@ -4,7 +4,11 @@ import "github.com/quasistat/quasistat/chain"
 
 // Run takes steps in bursts of a kernel, and one at a time where no burst fits.
 func (p *process) Run(s *State, r *chain.Rand, t *chain.Tally) (*State, bool) {
-	t.Reserve(p.graph.nodes + 1)
+	reach := min(t.Steps, p.graph.nodes) // a step changes the count by 1 at most
+	t.ReserveRange(max(s.count-reach, 0), min(s.count+reach, p.graph.nodes)+1)
+	if p.runsFlat(s, t) {
+		return s, p.runFlat(s, r.Uint64(), t)
+	}
 	p.enlist(s)
 	if !p.even() {
 		return s, p.runUneven(s, r.Uint64(), t)

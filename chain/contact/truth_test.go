@@ -38,9 +38,7 @@ func TestEstimatesHoldTheTruth(t *testing.T) {
 		for _, lanes := range []bool{false, true} {
 			opts := qsd.Options{Steps: 4e6, Replicas: 32, Lanes: lanes}
 			if lanes {
-				if opts.Steps *= 10; c.Lanes() == nil {
-					continue
-				}
+				opts.Steps *= 3
 			}
 			want, got := truth.Get(name), truth.Must(qsd.Estimate(c, opts))
 			what := fmt.Sprint(name, ", lanes ", lanes)
