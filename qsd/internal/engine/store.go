@@ -28,6 +28,12 @@ const (
 	// beside the 1/restarts that it has anyway. So it holds several times as many.
 	usualStored, storedPerRestart = 64, 4
 
+	// usualBytes caps the usual states, which a large system may never restart from.
+	usualBytes = 2 << 20
+
+	// With lanes, copies at that rate would take longer than all the steps.
+	storedPerLaneRestart = 1
+
 	// bytesPerStep is how much of a state can be copied in the time of a step.
 	bytesPerStep = 64
 
@@ -49,8 +55,13 @@ func (p *Store[S]) Len() int { return len(p.states) }
 func (p *Store[S]) Tune(s S, time, steps, restarts float64) {
 	r := p.replica
 	capacity := r.Capacity(s, false, stampBytes, fewestStored)
+	usual := float64(min(max(usualBytes/r.stateSize, fewestStored), usualStored))
+	perRestart := float64(storedPerRestart)
+	if r.Model.Design.Lanes {
+		perRestart = storedPerLaneRestart
+	}
 	// A copy must stay cheap next to the steps between two copies.
-	want := min(usualStored+storedPerRestart*restarts, fewestStored+steps/(1+float64(r.stateSize)/bytesPerStep))
+	want := min(usual+perRestart*restarts, fewestStored+steps/(1+float64(r.stateSize)/bytesPerStep))
 	r.Cramped = want > float64(capacity) && restarts > float64(capacity)/2
 	p.target = int(min(want, float64(capacity)))
 	if p.target < len(p.states) {

@@ -63,7 +63,7 @@ func entries(t *chain.Tally) (list []stored.Visit) {
 
 func refill(t *chain.Tally, list []stored.Visit) {
 	for _, e := range list {
-		t.Reserve(e.Index + 1)
+		t.ReserveRange(e.Index, e.Index+1)
 		t.Add(e.Index, e.Weight)
 	}
 }
@@ -79,6 +79,16 @@ func (t *Tally) load(s *stored.Replica) {
 	t.Current.Reserve(t.Reserved)
 	refill(&t.Current, s.Tally)
 	refill(&t.earlier, s.Weighed)
+}
+
+// AdvanceLanes moves the lanes once, and returns the steps and the time that they took from the tally.
+func AdvanceLanes[S any](lanes chain.Lanes[S], r *chain.Rand, t *chain.Tally) (absorbed uint64, steps int, time float64) {
+	t.Steps, t.Time = 0, 0
+	absorbed = lanes.Advance(r, t)
+	if t.Steps > -1 || !(t.Time < 0) {
+		Fail(&chain.MethodError{Method: "Lanes", Problem: "Advance does not take its steps and time from the tally"})
+	}
+	return absorbed, -t.Steps, -t.Time
 }
 
 // Reserve makes room in the tally for the bin of s.

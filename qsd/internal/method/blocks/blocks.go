@@ -130,13 +130,15 @@ func (b *blocks[S]) closeBlock() {
 	b.walker.Drain(func(bin int, time float64) {
 		l.Epoch().Occupation.Add(bin, time)
 		b.bins = max(b.bins, bin+1)
-		b.visits = append(b.visits, sa.Visit{Index: bin, Weight: time})
+		if r.Model.Restarts == engine.FromLaw {
+			b.visits = append(b.visits, sa.Visit{Index: bin, Weight: time})
+		}
 	})
 	// The gain follows the block's time and not its steps. Otherwise states that
 	// step quickly would be forgotten sooner, which is a bias.
 	time := l.Open.Totals.Time
 	gain := -math.Expm1(-b.windowsPerRun * math.Log1p(time/l.Time))
-	if r.Model.Restarts == engine.FromLaw && len(b.visits) > 0 {
+	if len(b.visits) > 0 {
 		for i := range b.visits {
 			b.visits[i].Weight = max(b.visits[i].Weight/time, math.SmallestNonzeroFloat64)
 		}
