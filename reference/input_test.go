@@ -138,8 +138,8 @@ func TestStatesChangedInPlace(t *testing.T) {
 func TestTooLarge(t *testing.T) {
 	claims := truth.Must(chain.Inspect[int](custom{}))
 	claims.Info.States = 1e9
-	climbs := custom{exit: half, moves: func(s int, visit func(int, float64)) { visit(s+16, 0.5) }}
-	for _, c := range []chain.Chain[int]{truth.Must(chain.Queue(0.5, chain.Unbounded)), claims, climbs} {
+	climbs := custom{exit: half, moves: func(s int, visit func(int, float64)) { visit(s+256, 0.5) }}
+	for _, c := range []chain.Chain[int]{claims, climbs} {
 		_, err := reference.Solve(c, reference.Options{})
 		if !errors.Is(err, reference.ErrTooLarge) || !strings.Contains(err.Error(), "qsd.Estimate") {
 			t.Errorf("got %v", err)

@@ -1,6 +1,7 @@
 // Package reference finds the quasi-stationary distribution (QSD) of a chain by
 // linear algebra, without simulation. It works on any chain that has the methods
-// Transitions and Absorption (see package chain) and is small enough to list.
+// Transitions and Absorption (see package chain) and is small enough to list, or is
+// unbounded and seldom strays far.
 //
 // A general eigen solver finds eigenvalues to about 1e-16 of the largest, so it
 // loses the rate of a chain that lives long. [Solve] keeps the rate and each entry
@@ -72,12 +73,18 @@ type Solution[S any] struct {
 	// Exits are the ways of being absorbed, for a chain that names them.
 	Exits []Exit
 
+	// CutError is the likely relative error that leaving out the far states of an unbounded
+	// chain causes in the rate, MeanBin and TimeFromStart. It is 0 if none was left out.
+	CutError float64
+
 	// Residual is the largest error in the eigenvector equation of any state,
 	// relative to the flow out of that state.
 	Residual float64
 
 	// States are the living states that the start leads to, or all those of a
 	// matrix. Where bins are whole states, they are in the order of their bins.
+	// For an unbounded chain they are those that were used, and Right and MeanTime
+	// are too low in the far ones, from which the chain is likely to leave them.
 	States []S
 
 	// Probability is the QSD over States. An entry that underflows is 0.
@@ -102,8 +109,10 @@ type Solution[S any] struct {
 // Solve returns the limit of c from its start.
 //
 // It takes up to 2^22 states where bins are whole states and 2^21 otherwise, with
-// up to 2^26 transitions and 1 GB of states. Past that the error wraps
-// [ErrTooLarge], at once if the chain's Info gives its size. Other errors wrap
+// up to 2^26 transitions and 1 GB of states. A larger chain whose Info gives
+// its size is refused at once with [ErrTooLarge]. Any other, such as an unbounded one,
+// is solved on more and more of its likeliest states until the answer stops changing,
+// and gets that error only if it does not stop. Other errors wrap
 // [ErrPrecision] or [chain.ErrNoQSD], or are a [*chain.ClosedError], a
 // [*chain.MethodError], or a [*chain.ParamError] for a bad option.
 func Solve[S any](c chain.Chain[S], opts Options) (*Solution[S], error) {
@@ -142,6 +151,11 @@ func SolveContext[S any](ctx context.Context, c chain.Chain[S], opts Options) (_
 		States: space.States, Probability: limit.Left, Right: limit.Right, MeanTime: limit.MeanTime,
 		Log10Lifetime: limit.Log10Lifetime, DependsOnStart: limit.DependsOnStart,
 		Notes: slices.Concat(m.Info.Notes, notes(limit)),
+	}
+	if cut := space.Cut; cut != nil {
+		s.CutError = cut.Cost
+		s.note("the chain is unbounded, or too large to list, so its %d likeliest states were used; leaving out the rest may cost "+
+			"a relative error of %.1g, unless it lasts longer somewhere past the %d that were searched", len(s.States), cut.Cost, cut.Searched)
 	}
 	if space.RandomStart && (limit.DependsOnStart || opts.FromStart) {
 		s.note("the start is random, and its law was taken from %d draws, so what depends on it has about 3 digits", spectral.StartSamples)

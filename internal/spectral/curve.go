@@ -37,10 +37,11 @@ type Curve struct {
 	Doubt float64
 
 	*course
-	meanTime float64
-	steps    *stepper
-	squares  *squares // nil if the chain is too large
-	krylov   *krylov  // nil until it is needed
+	meanTime  float64
+	steps     *stepper
+	squares   *squares // nil if the chain is too large
+	krylov    *krylov  // nil until it is needed
+	roughness float64  // of the last steps
 }
 
 // course is the part of a chain that its start leads to, with the nearest states first.
@@ -177,7 +178,12 @@ func (c *Curve) hazard(t float64) (h, doubt float64, err error) {
 		c.steps.allowance += c.krylov.cost()
 		return c.hazard(t)
 	}
-	return c.krylov.hazard(t, c.steps.roughness)
+	if c.discrete() && c.roughness == 0 {
+		if c.roughness, err = c.steps.roughness(); err != nil {
+			return 0, 0, err
+		}
+	}
+	return c.krylov.hazard(t, c.roughness)
 }
 
 // accept records the relative error of an answer, or refuses it.

@@ -34,12 +34,37 @@ type krylov struct {
 	*course
 	plan        *plan // nil if the chain is too large to factorize
 	factors     *factors
+	parity      []float64               // see [course.parity]
 	projections map[float64]*projection // by γ
 }
 
 func newKrylov(c *course) (*krylov, error) {
 	p, err := newPlan(c.Graph, c.reversed(), c.meter)
-	return &krylov{course: c, plan: p, projections: make(map[float64]*projection)}, err
+	return &krylov{course: c, plan: p, parity: c.parity(), projections: make(map[float64]*projection)}, err
+}
+
+// parity returns 1 for the states that the chain can be in after an even number of
+// steps and -1 for the others, or nil if they overlap. Where they do not, as for a walk
+// by ±1, each slow mode has a twin that changes sign with every step and state.
+func (c *course) parity() []float64 {
+	if !c.discrete() {
+		return nil
+	}
+	sign := make([]float64, c.len())
+	for i := range sign {
+		if c.start[i] > 0 || sign[i] == 0 {
+			if sign[i] < 0 {
+				return nil
+			}
+			sign[i] = 1
+		}
+		overlap := false
+		c.row(int32(i), func(j int32, _ float64) { overlap, sign[j] = overlap || sign[j] == sign[i], -sign[i] })
+		if overlap {
+			return nil
+		}
+	}
+	return sign
 }
 
 // cost is the work of a projection, or all that is left if there can be none.
@@ -51,7 +76,7 @@ func (k *krylov) cost() float64 {
 }
 
 // hazard returns the cumulative hazard at time t, and its likely error. A projection
-// sees only slow changes, so in discrete time it misses the swing that roughness shows.
+// sees only slow changes, so it misses the swing of any other cycle than parity's, which roughness shows.
 func (k *krylov) hazard(t, roughness float64) (h, doubt float64, err error) {
 	if k.plan == nil {
 		return 0, 0, errFar
@@ -69,7 +94,7 @@ func (k *krylov) hazard(t, roughness float64) (h, doubt float64, err error) {
 		return h, 0, nil
 	}
 	doubt += projectedBlur + h*math.Pow(h/(1<<halvings), stages)/120
-	if k.discrete() {
+	if k.discrete() && k.parity == nil {
 		doubt += longestCycle * roughness * max(h/t, k.rate)
 	}
 	return h, doubt, k.meter.ctx.Err()
@@ -94,8 +119,13 @@ func (k *krylov) project(gamma float64) (*projection, error) {
 	norm := floats.Norm(v, 2)
 	floats.Scale(1/norm, v)
 	var basis [][]float64
+	sign := make([]float64, n)
+	if k.parity != nil {
+		sign = gather(k.parity, k.plan.order)
+	}
 	for m := range most {
-		basis, p.mass = append(basis, v), append(p.mass, norm*floats.SumCompensated(v))
+		mass, twin := norm*floats.SumCompensated(v), norm*accurateDot(v, sign)
+		basis, p.mass[0], p.mass[1] = append(basis, v), append(p.mass[0], mass+twin), append(p.mass[1], mass-twin)
 		v = floats.ScaleTo(make([]float64, n), 1/gamma, v)
 		k.factors.solveSigned(v)
 		for range 2 { // once leaves the vectors short of orthogonal
@@ -139,8 +169,8 @@ type projection struct {
 	gamma    float64
 	discrete bool
 	h        *mat.Dense
-	mass     []float64 // the sum of each vector of the basis, times the length of the start
-	complete bool      // the basis holds all that the start leads to
+	mass     [2][]float64 // at even and odd times, what each vector of the basis adds to survival
+	complete bool         // the basis holds all that the start leads to
 }
 
 func (p *projection) converged() bool {
@@ -156,7 +186,7 @@ func (p *projection) converged() bool {
 func (p *projection) hazard(t float64) (h, doubt float64) {
 	// Survival that underflows is held at a hazard that rounds to zero.
 	at := func(m int) float64 { return min(-math.Log(p.survival(t, m)), 2*extinct) }
-	m := len(p.mass)
+	m := len(p.mass[0])
 	if h = at(m); p.complete {
 		return max(h, 0), 0
 	}
@@ -195,5 +225,5 @@ func (p *projection) survival(t float64, m int) float64 {
 	}
 	var whole mat.Dense
 	whole.Pow(sum, 1<<halvings)
-	return mat.Dot(mat.NewVecDense(m, p.mass[:m]), whole.ColView(0))
+	return mat.Dot(mat.NewVecDense(m, p.mass[int(math.Mod(t, 2))][:m]), whole.ColView(0))
 }

@@ -28,7 +28,7 @@ type Limit struct {
 	Tied           bool // two classes that the start leads to share the rate
 
 	system      *system
-	rate        wide
+	rate, time  wide
 	left, right []wide // in any scale
 }
 
@@ -130,8 +130,8 @@ func (sp *Space[S]) limit(m *meter) (*Limit, error) {
 		return nil, err
 	}
 	l.MeanTime = floatsOver(times, one)
-	mean := dot(sp.source(), times)
-	l.TimeFromStart, l.Log10TimeFromStart = mean.float(), mean.log10()
+	l.time = dot(sp.source(), times)
+	l.TimeFromStart, l.Log10TimeFromStart = l.time.float(), l.time.log10()
 	return l, nil
 }
 

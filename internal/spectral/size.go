@@ -53,14 +53,22 @@ func (l *lister[S]) encode(s S) {
 
 // scout counts the neighbours of a random walk, keeping only their hashes, for as
 // long as many of them are new. In a huge space that passes the limits far sooner
-// than the search, which meets each state many times and stores them all.
+// than the search, which meets each state many times and stores them all. The walk
+// takes its first new neighbour, and so runs straight out of an unbounded space.
 func (l *lister[S]) scout() {
+	// It goes farther than the search may, so only a limit counts, and no fault of the chain.
+	defer func() {
+		if l.stopped == nil {
+			_ = recover()
+		}
+	}()
 	var (
 		here, next    S
 		seen          = make(map[uint64]struct{})
 		seed          = maphash.MakeSeed()
 		r             = chain.NewRand(0, 1)
 		moves         int
+		found         bool
 		visits, bytes int64
 	)
 	visit := func(s S, weight float64) {
@@ -68,18 +76,20 @@ func (l *lister[S]) scout() {
 		if l.checkContext(visits); !(weight > 0) {
 			return
 		}
-		if moves++; r.IntN(moves) == 0 {
-			next = l.Copy(next, s)
-		}
 		l.encode(s)
 		count := len(seen)
-		if seen[maphash.Bytes(seed, l.key)] = struct{}{}; len(seen) > count {
+		seen[maphash.Bytes(seed, l.key)] = struct{}{}
+		isNew := len(seen) > count
+		if moves++; !found && (isNew || r.IntN(moves) == 0) {
+			next, found = l.Copy(next, s), isNew
+		}
+		if isNew {
 			bytes += int64(len(l.key)) + mapEntry + l.stateSize
 			l.checkSize(len(seen), bytes)
 		}
 	}
 	for here = l.Copy(here, l.States[len(l.States)-1]); visits <= 1000+4*int64(len(seen)); here, next = next, here {
-		moves = 0
+		moves, found = 0, false
 		if l.Transitions(here, visit); moves == 0 {
 			return
 		}

@@ -20,9 +20,11 @@ type Space[S any] struct {
 	States      []S
 	Bins        []int // of each state; nil if the chain has none
 	RandomStart bool  // the start is known only from samples
+	Cut         *Cut  // nil if no state was left out
 
 	graph *Graph
 	start []float64
+	cut   []wide // by state, the part of its exit that leads to states left out
 }
 
 // lister builds a Space by a breadth-first search.
@@ -39,6 +41,7 @@ type lister[S any] struct {
 	key     []byte
 
 	slot                     []int32 // where the last move to each state is in the graph
+	current                  int32   // the state whose row is being read
 	stay                     float64
 	visited, stored, encoded int64
 	stateSize                int64
@@ -56,7 +59,7 @@ func List[S any](ctx context.Context, m chain.Methods[S], start []float64, maxSt
 	return list(ctx, m, Start[S]{Weights: start}, maxStates)
 }
 
-func list[S any](ctx context.Context, m chain.Methods[S], start Start[S], maxStates int) (_ *Space[S], err error) {
+func list[S any](ctx context.Context, m chain.Methods[S], start Start[S], maxStates int) (*Space[S], error) {
 	switch {
 	case m.Transitions == nil:
 		return nil, missing("Transitions")
@@ -67,40 +70,65 @@ func list[S any](ctx context.Context, m chain.Methods[S], start Start[S], maxSta
 	case m.Info.States > float64(maxStates):
 		return nil, TooLarge("it has up to %.7g states, and the limit is %d", m.Info.States, maxStates)
 	}
+	l := newLister(ctx, m, maxStates)
+	err := l.attempt(func() error {
+		if err := l.begin(start); err != nil {
+			return err
+		}
+		scout := m.State == nil && m.Info.States == 0
+		for i := 0; i < len(l.States); i++ {
+			if scout && len(l.States) > scoutAfter {
+				scout = false
+				l.scout()
+			}
+			l.readRow(int32(i))
+		}
+		return ctx.Err()
+	})
+	if err != nil {
+		return nil, err
+	}
+	space := l.Space
+	return &space, nil
+}
+
+func newLister[S any](ctx context.Context, m chain.Methods[S], maxStates int) *lister[S] {
 	l := &lister[S]{ctx: ctx, maxStates: maxStates, byKey: make(map[string]int32)}
+	l.graph, l.reader = newGraph(0), newReader(m, l.move)
+	return l
+}
+
+// attempt runs a part of the search, and returns the error that it panics with.
+func (l *lister[S]) attempt(search func() error) (err error) {
 	defer func() {
 		if l.stopped != nil {
-			err = l.stopped
+			err, l.stopped = l.stopped, nil
 		}
 	}()
 	defer guard.Recover(&err)
-	l.graph, l.reader = newGraph(0), newReader(m, l.move)
-	l.dead = deadBins(m.Info)
+	return search()
+}
 
-	if listsStates(m) {
-		for bin := range m.Info.Bins {
+// begin numbers the states of the start, or all the living states of a chain that tells them.
+func (l *lister[S]) begin(start Start[S]) error {
+	l.dead = deadBins(l.Info)
+	if listsStates(l.Methods) {
+		for bin := range l.Info.Bins {
 			if !l.absorbing(bin) {
 				l.index(l.stateOf(bin))
 			}
 		}
 	}
-	if err := l.setStart(start); err != nil {
-		return nil, err
+	return l.setStart(start)
+}
+
+// readRow adds the moves from state i to the graph, as its next row.
+func (l *lister[S]) readRow(i int32) {
+	l.current, l.stay = i, 0
+	l.graph.endRow(l.read(l.States[i]))
+	if l.Rate == nil {
+		l.graph.stay = append(l.graph.stay, l.stay)
 	}
-	scout := m.State == nil && m.Info.States == 0
-	for i := 0; i < len(l.States); i++ {
-		if scout && len(l.States) > scoutAfter {
-			scout = false
-			l.scout()
-		}
-		l.stay = 0
-		l.graph.endRow(l.read(l.States[i]))
-		if m.Rate == nil {
-			l.graph.stay = append(l.graph.stay, l.stay)
-		}
-	}
-	space := l.Space
-	return &space, ctx.Err()
 }
 
 func missing(method string) error {
@@ -190,7 +218,7 @@ func (l *lister[S]) move(next S, weight float64) {
 		l.stop(TooLarge("it has over %d transitions", maxMoves))
 	}
 	switch j := l.index(next); {
-	case int(j) == g.len():
+	case j == l.current:
 		l.stay += weight
 	case l.slot[j] >= g.first[g.len()]:
 		g.weight[l.slot[j]] += weight
@@ -206,7 +234,7 @@ func (l *lister[S]) index(s S) int32 {
 	l.checkContext(l.visited)
 	if l.State != nil {
 		bin := l.Bin(s)
-		if bin > chain.MaxBin && len(l.States) > chain.MaxBin/64 {
+		if bin > chain.MaxBin && len(l.States) > firstCut {
 			l.stop(TooLarge("its states run past bin %d", chain.MaxBin))
 		}
 		l.checkBin(s, bin)

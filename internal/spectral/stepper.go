@@ -25,8 +25,6 @@ type stepper struct {
 	hazards []float64 // the cumulative hazard after each number of steps
 	done    bool      // x is the QSD
 
-	// roughness is how far the last step moved x. It stays large in a periodic chain.
-	roughness float64
 }
 
 func newStepper(c *course) *stepper {
@@ -69,10 +67,22 @@ func (s *stepper) step() error {
 	// A comparison reads every state, so it waits until the steps have done as much.
 	if steps := len(s.hazards) - 1; steps%(lookEvery*(1+s.len()/(4*s.active))) == 0 || hazard > extinct {
 		s.done = s.settled(s.x, float64(steps)/s.speed, hazard)
-		s.roughness = floats.Distance(s.x, s.next, 1)
 	}
 	s.allowance -= work
 	return s.meter.spend(work)
+}
+
+// roughness takes three steps, and returns the size of the third difference of x.
+// It is near 1 if the chain still cycles, and otherwise near 0.
+func (s *stepper) roughness() (float64, error) {
+	difference := slices.Clone(s.x)
+	for _, weight := range []float64{-3, 3, -1} {
+		if err := s.step(); err != nil {
+			return 0, err
+		}
+		floats.AddScaled(difference, weight, s.x)
+	}
+	return floats.Norm(difference, 1) / 8, nil
 }
 
 // after returns the cumulative hazard after k steps.
