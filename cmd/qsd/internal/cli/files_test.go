@@ -66,9 +66,7 @@ func TestOutputsSpareOtherFiles(t *testing.T) {
 		t.Skip("no symbolic links")
 	}
 	refuse(t, "exact matrix stages.csv --csv link", statusUsage, "would overwrite the input")
-	if o := invoke(t.Context(), "", "estimate --steps 1e4 --checkpoint run --csv dangling"); o.status == 0 || !strings.HasPrefix(contents(t, "run"), "quasistat") {
-		t.Errorf("a link to a checkpoint that is yet to be written: %+v", o)
-	}
+	refuse(t, "estimate --steps 1e4 --checkpoint run --csv dangling", statusUsage, "would overwrite the file of --checkpoint")
 }
 
 // These runs would never end, so a refusal shows that they never began.

@@ -62,11 +62,7 @@ func (u use) is(other use) bool {
 func pathUse(role, path string) use {
 	u := use{role: role}
 	u.info, _ = os.Stat(path)
-	dir, name := filepath.Split(path)
-	if real, err := filepath.EvalSymlinks(dir + "."); err == nil {
-		dir = real
-	}
-	u.path, _ = filepath.Abs(filepath.Join(dir, name))
+	u.path, _ = filepath.Abs(atomicfile.Resolve(path))
 	return u
 }
 
