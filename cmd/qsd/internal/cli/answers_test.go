@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -131,6 +132,7 @@ func TestStopping(t *testing.T) {
 }
 
 func TestSweepRowsAreSingleRuns(t *testing.T) {
+	greek := map[string]string{"lambda": "λ", "rho": "ρ", "epsilon": "ε"}
 	inFolder(t)
 	for _, c := range []struct{ line, span, parameter, values string }{
 		{"estimate --steps 1e4 --graph ring:9 --lambda %v", "3.0:3.2:0.05", "lambda", "[3 3.05 3.1 3.15 3.2]"},
@@ -138,6 +140,11 @@ func TestSweepRowsAreSingleRuns(t *testing.T) {
 		{"exact queue --rho %v", "1:1:1", "rho", "[1]"},
 		{"exact loopy --epsilon %v", "0.1:0.3:0.1", "epsilon", "[0.1 0.2 0.3]"},
 		{"exact sis --graph ring:%v", "3:7:2", "nodes", "[3 5 7]"},
+		{"exact --graph complete:%v", "40,10,20:22:2", "nodes", "[40 10 20 22]"},
+		{"exact --graph complete:%v", "10:100:x2", "nodes", "[10 20 40 80]"},
+		{"exact --graph complete:%v", "2:5:log7", "nodes", "[2 3 4 5]"},
+		{"exact queue --rho %v", "0.1:1:log3", "rho", "[0.1 0.316228 1]"},
+		{"exact queue --rho %v", "1:0.01:x0.1", "rho", "[1 0.1 0.01]"},
 	} {
 		line := fmt.Sprintf(c.line, c.span)
 		sweep := decode[struct {
@@ -155,7 +162,7 @@ func TestSweepRowsAreSingleRuns(t *testing.T) {
 				t.Errorf("%s: row %v differs from a single run:\n%s\n%s", line, row.Value, rows[i+1], text)
 			}
 		}
-		if sweep.Parameter != c.parameter || fmt.Sprint(values) != c.values || !strings.Contains(contents(t, "rows.svg"), ">"+c.parameter+"<") {
+		if sweep.Parameter != c.parameter || fmt.Sprint(values) != c.values || !strings.Contains(contents(t, "rows.svg"), ">"+cmp.Or(greek[c.parameter], c.parameter)+"<") {
 			t.Errorf("%s: %s over %v", line, sweep.Parameter, values)
 		}
 	}

@@ -27,6 +27,8 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	err := c.parse(args)
 	if errors.Is(err, pflag.ErrHelp) {
 		_, err = io.WriteString(stdout, c.help())
+	} else if c.version {
+		_, err = fmt.Fprintln(stdout, versionLine())
 	} else if err == nil {
 		err = c.run(ctx)
 	}
@@ -54,6 +56,9 @@ type command struct {
 }
 
 func (c *command) run(ctx context.Context) error {
+	if err := c.checkPixels(); err != nil {
+		return err
+	}
 	if c.verb == "paper" {
 		return c.runPaper(ctx)
 	}

@@ -31,7 +31,7 @@ func (s *settings) simulationSection() section {
 		option("tolerance", into(&o.Tolerance, parseTolerance), "`X` stop at this relative precision, such as 0.01", estimate),
 		option("tolerance-on", into(&o.ToleranceOn, parseQuantities),
 			"`Q,Q` of lifetime, mean, distribution (lifetime,mean)", estimate, with("tolerance")),
-		option("deadline", into(&s.deadline, parseDuration), "`T` stop after this time, such as 30s or 2h", solve),
+		option("deadline", into(&s.deadline, parseDuration), "`T` stop after this time, such as 30s, 2h or 1d", solve),
 		option("seed", into(&o.Seed, parseSeed), "`N` selects the random streams (0)", simulate),
 		option("replicas", into(&o.Replicas, parseCount), "`N` independent runs that share the budget (8)", estimate),
 		option("workers", into(&o.Workers, parseCount), "`N` threads; never changes the result (all cores)", simulate),

@@ -9,13 +9,15 @@ import (
 
 // graphFlags are shared by the processes on a graph.
 type graphFlags struct {
-	graph  graphSpec
-	lambda span
+	graph    graphSpec
+	lambda   span
+	boundary string
 }
 
 // graphProcess is what sets one process on a graph apart from another.
 type graphProcess struct {
 	name, help, heading string
+	onBoundary          string // a note on what an open boundary means for it
 
 	lambda float64 // the default
 	build  func(g *contact.Graph, lambda float64) (chain.Chain[*contact.State], error)
@@ -32,6 +34,8 @@ func (s *settings) graphModel(p graphProcess) model {
 		wording: report.Wording{Heading: p.heading, Bins: "active nodes"},
 		flags: []flag{
 			option("graph", into(&s.graph, parseGraph), "`G` contact, sis: the graph (complete:100)"),
+			option("boundary", into(&s.boundary, choice[string]("periodic", "open")), "`B` of a ring or lattice: periodic or open (periodic)",
+				scope{func(s *settings) bool { return s.graph.family == "ring" || s.graph.family == "lattice" }, "a ring or a lattice"}),
 			option("lambda", into(&s.lambda, parseSpan), "`X` infection rate (contact 1.5, sis 0.12)"),
 		},
 		parameters: func() map[string]span {

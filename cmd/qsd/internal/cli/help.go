@@ -18,9 +18,10 @@ MODEL
 `
 
 const afterModels = `
-  A graph G is complete:100, ring:1000, lattice:64x64 (periodic), or a file: an
-  edge list or Matrix Market. A file may be gzipped; - is standard input.
-  To sweep a parameter, give FROM:TO:STEP as its value.
+  A graph G is complete:100, ring:1000, lattice:64x64 (or 64^2), or a file.
+  A file may be gzipped; - is standard input.
+  To sweep a parameter or a size, or both, give a list such as 1,2,3, or a
+  range: FROM:TO:STEP, FROM:TO:xFACTOR, or FROM:TO:logN for N values.
   A method M is auto, which chooses among the next three, or blocks, counting,
   splitting, fleming-viot, vanilla, projected or polyak.
 
@@ -31,7 +32,8 @@ Examples
   qsd estimate contact --graph ring:100 --lambda 3.2 --tolerance 0.01
   qsd estimate contact --lambda 3 --plot tail.png --log
   qsd estimate contact --graph ring:50 --lambda 3.0:3.6:0.05 --plot sweep.png
-  qsd estimate --steps 1e10 --checkpoint run.ckpt
+  qsd estimate --graph lattice:8,16,32^2 --lambda 1.6:1.7:0.02 --plot cross.pdf
+  qsd estimate --steps 10G --checkpoint run.ckpt
   qsd estimate --shard 0/2 --out a.qsd; qsd estimate --shard 1/2 --out b.qsd
   qsd merge a.qsd b.qsd --json
 `

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/quasistat/quasistat/cmd/qsd/internal/report"
+	"github.com/quasistat/quasistat/cmd/qsd/internal/figure"
 	"github.com/quasistat/quasistat/internal/atomicfile"
 )
 
@@ -20,10 +20,10 @@ type answer interface {
 
 // emit writes an answer wherever the flags ask. A file that fails costs only
 // itself. Files come first, since a reader of the output may close it early.
-func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(format string) ([]byte, error)) error {
+func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(figure.Page) ([]byte, error)) error {
 	var printed func() ([]byte, error)
 	if c.json {
-		printed = func() ([]byte, error) { return report.JSON(a) }
+		printed = func() ([]byte, error) { return versionedJSON(a) }
 	}
 	var errs []error
 	for _, out := range []struct {
@@ -32,7 +32,7 @@ func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(f
 	}{
 		{c.csv, a.CSV},
 		{c.nodeCSV, nodeCSV},
-		{c.plot, func() ([]byte, error) { return draw(plotFormat(c.plot)) }},
+		{c.plot, func() ([]byte, error) { return draw(c.pageAs(plotFormat(c.plot))) }},
 	} {
 		if out.path == standardStream {
 			printed = out.content

@@ -10,15 +10,6 @@ import (
 	"github.com/quasistat/quasistat/qsd"
 )
 
-// build makes the model for row i of the sweep, or for the only run.
-func (c *command) build(ctx context.Context, build builder, i int) (solver, error) {
-	values := make(map[string]float64)
-	for name, p := range c.parameters() {
-		values[name] = p.values[min(i, len(p.values)-1)]
-	}
-	return await(ctx, func() (solver, error) { return build(values) })
-}
-
 // solve runs the solver that the verb names. progress is told the steps done and the budget.
 func (c *command) solve(ctx context.Context, s solver, progress func(done, budget int64)) (r *report.Report, err error) {
 	if c.verb == "exact" {
@@ -42,7 +33,7 @@ func (c *command) estimateOptions(progress func(done, budget int64)) qsd.Options
 }
 
 func (c *command) runOnce(ctx context.Context, build builder) error {
-	s, err := c.build(ctx, build, 0)
+	s, err := build.make(ctx, c.grid(allValues)[0])
 	if err != nil {
 		return err
 	}
@@ -95,5 +86,5 @@ func (c *command) runMerge(ctx context.Context) error {
 }
 
 func (c *command) emitReport(r *report.Report) error {
-	return emit(c, r, r.NodeCSV, func(format string) ([]byte, error) { return figure.Distribution(r, c.log, format) })
+	return emit(c, r, r.NodeCSV, func(page figure.Page) ([]byte, error) { return figure.Distribution(r, page) })
 }

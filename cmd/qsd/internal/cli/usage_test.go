@@ -4,63 +4,84 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 )
 
 func TestBadUsage(t *testing.T) {
 	inFolder(t)
 	for line, want := range map[string]string{
-		"":                                               "give a command",
-		"estimat":                                        "did you mean estimate?",
-		"queue":                                          "use qsd estimate queue",
-		"estimate qeue":                                  "did you mean queue?",
-		"estimate banana":                                "it must be loopy, queue, contact, sis or matrix",
-		"estimate stages.csv":                            "use matrix stages.csv",
-		"estimate sis kite.txt":                          "after --graph",
-		"estimate matrix":                                "needs a file",
-		"merge":                                          "needs the shard files",
-		"paper loopy":                                    `unexpected argument "loopy"`,
-		"paper --steps 10":                               "at least 1000",
-		"estimate --lamda 2":                             "did you mean --lambda?",
-		"estimate -json":                                 "did you mean --json?",
-		"estimate --\x1b[2J":                             `--\x1b[2J`,
-		"estimate --steps":                               "needs a value",
-		"estimate --csv --json":                          "value is missing",
-		"estimate --steps 0":                             "whole number",
-		"estimate --steps 1.5":                           "whole number",
-		"estimate --steps 1e30":                          "whole number",
-		"estimate --seed -1":                             "whole number",
-		"estimate --lambda NaN":                          "must be a number",
-		"estimate --lambda 1,5":                          "must be a number",
-		"estimate --lambda 1:2":                          "FROM:TO:STEP",
-		"estimate --lambda 1:2:0":                        "must lead",
-		"estimate --lambda 2:1:0.1":                      "must lead",
-		"estimate --lambda 0:1:1e-300":                   "at most 10000",
-		"exact queue --capacity 1:2:0.5":                 "whole number",
-		"exact queue --capacity -1":                      "whole number",
-		"exact --graph rnig:5":                           "ring:N",
-		"exact --graph lattice:4x":                       "its sides",
-		"estimate --method fast":                         "projected or polyak",
-		"estimate --memory lots":                         "a size",
-		"estimate --deadline soon":                       "a time",
-		"estimate --shard 4/4 --out a":                   "I/N",
-		"estimate --plot a.gif":                          ".png, .svg, .pdf",
-		"estimate --json --csv -":                        "cannot share",
-		"exact --seed 1":                                 "--seed is only for qsd estimate or paper",
-		"merge a --lambda 2":                             "--lambda is only for qsd estimate or exact",
-		"estimate --partial":                             "only for qsd merge",
-		"estimate loopy --rho 2":                         "only for the queue model",
-		"estimate queue --node-csv a":                    "only for the contact or sis model",
-		"estimate --graph ring:5 --start 2":              "all nodes start active",
-		"estimate --graph ring:5 --directed":             "a --graph that is a file",
-		"estimate --step-scale 2":                        "--method projected or polyak",
-		"estimate --coordinate spread":                   "--method splitting",
-		"estimate --shard 0/2":                           "with --out",
-		"estimate --out a.json":                          "with --shard",
-		"estimate --log":                                 "with --plot",
-		"estimate --rho 1:2:1 queue --out a":             "with --shard",
-		"estimate --lambda 1:2:1 --checkpoint a":         "not a sweep",
-		"exact queue --rho 1:2:1 --capacity 2:4:1":       "only one parameter",
-		"exact --graph kite.txt --directed --undirected": "not both",
+		"":                                     "give a command",
+		"estimat":                              "did you mean estimate?",
+		"queue":                                "use qsd estimate queue",
+		"estimate qeue":                        "did you mean queue?",
+		"estimate banana":                      "it must be loopy, queue, contact, sis or matrix",
+		"estimate stages.csv":                  "use matrix stages.csv",
+		"estimate sis kite.txt":                "after --graph",
+		"estimate matrix":                      "needs a file",
+		"merge":                                "needs the shard files",
+		"paper loopy":                          `unexpected argument "loopy"`,
+		"paper --steps 10":                     "at least 1000",
+		"estimate --lamda 2":                   "did you mean --lambda?",
+		"estimate -json":                       "did you mean --json?",
+		"estimate --\x1b[2J":                   `--\x1b[2J`,
+		"estimate --steps":                     "needs a value",
+		"estimate --csv --json":                "value is missing",
+		"estimate --steps 0":                   "whole number",
+		"estimate --steps 1.5":                 "whole number",
+		"estimate --steps 1e30":                "whole number",
+		"estimate --seed -1":                   "whole number",
+		"estimate --lambda NaN":                "must be a number",
+		"estimate --lambda 1,05":               "write one number as 1.05",
+		"estimate --lambda 1,1":                "repeated",
+		"estimate --lambda 1,":                 "must be a number",
+		"estimate --lambda 0:1:log5":           "above 0",
+		"estimate --lambda 1:2:log1":           "from 2",
+		"estimate --lambda 1:2:x0.5":           "must lead",
+		"estimate --lambda 1:2:x1":             "must lead",
+		"estimate --lambda 1:2:x-2":            "must lead",
+		"estimate --lambda 1:2:go2":            "FROM:TO:xFACTOR",
+		"exact --graph complete:1,000":         "write one number",
+		"exact --graph lattice:2x3,3x2":        "differ in their number",
+		"exact --graph lattice:2,3x2,3":        "same dimension",
+		"exact --graph lattice:2^":             "its sides",
+		"exact --boundary open":                "a ring or a lattice",
+		"exact --title a":                      "with --plot",
+		"exact --plot a.pdf --dpi 300":         "a PNG",
+		"exact --plot a.png --plot-size 8x6":   "a unit",
+		"exact --plot a.png --plot-size 8x6mm": "each side",
+		"exact --plot a.png --plot-size 20x20in --dpi 1200": "million pixels",
+		"estimate --deadline 1d12":                          "a time",
+		"estimate --steps 1m":                               "100M",
+		"estimate --lambda 1:2":                             "FROM:TO:STEP",
+		"estimate --lambda 1:2:0":                           "must lead",
+		"estimate --lambda 2:1:0.1":                         "must lead",
+		"estimate --lambda 0:1:1e-300":                      "at most 10000",
+		"exact queue --capacity 1:2:0.5":                    "whole number",
+		"exact queue --capacity -1":                         "whole number",
+		"exact --graph rnig:5":                              "ring:N",
+		"exact --graph lattice:4x":                          "its sides",
+		"estimate --method fast":                            "projected or polyak",
+		"estimate --memory lots":                            "a size",
+		"estimate --deadline soon":                          "a time",
+		"estimate --shard 4/4 --out a":                      "I/N",
+		"estimate --plot a.gif":                             ".png, .svg, .pdf",
+		"estimate --json --csv -":                           "cannot share",
+		"exact --seed 1":                                    "--seed is only for qsd estimate or paper",
+		"merge a --lambda 2":                                "--lambda is only for qsd estimate or exact",
+		"estimate --partial":                                "only for qsd merge",
+		"estimate loopy --rho 2":                            "only for the queue model",
+		"estimate queue --node-csv a":                       "only for the contact or sis model",
+		"estimate --graph ring:5 --start 2":                 "all nodes start active",
+		"estimate --graph ring:5 --directed":                "a --graph that is a file",
+		"estimate --step-scale 2":                           "--method projected or polyak",
+		"estimate --coordinate spread":                      "--method splitting",
+		"estimate --shard 0/2":                              "with --out",
+		"estimate --out a.json":                             "with --shard",
+		"estimate --log":                                    "with --plot",
+		"estimate --rho 1:2:1 queue --out a":                "with --shard",
+		"estimate --lambda 1:2:1 --per-node":                "not a sweep",
+		"exact queue --rho 1:200:1 --capacity 1:200:1":      "this one has 40000",
+		"exact --graph kite.txt --directed --undirected":    "not both",
 	} {
 		refuse(t, line, statusUsage, want)
 	}
@@ -108,7 +129,7 @@ func TestHelpAndManualHaveEveryFlag(t *testing.T) {
 		}
 	}
 	for line := range strings.SplitSeq(help, "\n") {
-		if len(line) > 80 {
+		if utf8.RuneCountInString(line) > 80 {
 			t.Errorf("too long: %s", line)
 		}
 	}
@@ -118,6 +139,28 @@ func TestSizes(t *testing.T) {
 	for text, want := range map[string]int64{"4096": 4096, "1e6": 1e6, "64M": 64 << 20, "64MiB": 64 << 20, "1.5gb": 3 << 29} {
 		if got, err := parseSize(text); got != want {
 			t.Errorf("%s: %d, %v", text, got, err)
+		}
+	}
+}
+
+func TestCountsAndTimes(t *testing.T) {
+	for text, want := range map[string]int64{"1M": 1e6, "2.5k": 2500, "1.1G": 11e8, "3T": 3e12} {
+		if got, err := parseCount[int64](text); got != want {
+			t.Errorf("%s: %d, %v", text, got, err)
+		}
+	}
+	for text, hours := range map[string]time.Duration{"1d": 24, "0.5d": 12, "2d6h": 54, "7200": 2} {
+		if got, err := parseDuration(text); got != hours*time.Hour {
+			t.Errorf("%s: %v, %v", text, got, err)
+		}
+	}
+}
+
+func TestVersion(t *testing.T) {
+	line := succeed(t, "--version")
+	for _, run := range []string{"exact loopy", "exact loopy --epsilon 0.1,0.2"} {
+		if got := decode[struct{ Version string }](t, succeed(t, run+" --json")).Version; got == "" || !strings.HasPrefix(line, "qsd "+got+" (go") {
+			t.Errorf("%s: the JSON has %q, and --version prints %q", run, got, line)
 		}
 	}
 }

@@ -71,14 +71,26 @@ func parseTolerance(text string) (float64, error) {
 	return x, nil
 }
 
-// parseCount takes a positive whole number, which may be written as 1e8.
+// countSuffixes are the powers of ten that may follow a count. A small m is not
+// one, since it could as well be a thousandth or minutes.
+var countSuffixes = map[byte]string{'k': "e3", 'K': "e3", 'M': "e6", 'G': "e9", 'T': "e12"}
+
+// withoutSuffix turns 1.5M into 1.5e6.
+func withoutSuffix(text string) string {
+	if last := len(text) - 1; last > 0 && countSuffixes[text[last]] != "" {
+		return text[:last] + countSuffixes[text[last]]
+	}
+	return text
+}
+
+// parseCount takes a positive whole number, which may be written as 1e8 or 100M.
 func parseCount[T int | int64](text string) (T, error) {
 	n, err := strconv.ParseInt(text, 10, 64)
-	if x, floatErr := parseNumber(text); err != nil && floatErr == nil && x == math.Trunc(x) && math.Abs(x) < 1<<63 {
+	if x, floatErr := parseNumber(withoutSuffix(text)); err != nil && floatErr == nil && x == math.Trunc(x) && math.Abs(x) < 1<<63 {
 		n, err = int64(x), nil
 	}
 	if err != nil || n < 1 || int64(T(n)) != n {
-		return 0, errors.New("it must be a whole number from 1 to 9e18, such as 100 or 1e8")
+		return 0, errors.New("it must be a whole number from 1 to 9e18, such as 100, 1e8 or 100M")
 	}
 	return T(n), nil
 }
@@ -91,14 +103,21 @@ func parseSeed(text string) (uint64, error) {
 	return n, nil
 }
 
-// parseDuration takes Go's durations, or seconds.
+// parseDuration takes Go's durations, which days may precede, or seconds.
 func parseDuration(text string) (time.Duration, error) {
+	const hoursInDay = 24
+	if days, rest, found := strings.Cut(text, "d"); found {
+		// A bare number after the days would pass for seconds, where hours are meant.
+		if n, err := parseNumber(days); err == nil && strings.TrimRight(rest, "0123456789.") == rest {
+			text = strconv.FormatFloat(n*hoursInDay, 'f', -1, 64) + "h" + rest
+		}
+	}
 	d, err := time.ParseDuration(text)
 	if err != nil {
 		d, err = time.ParseDuration(text + "s")
 	}
 	if err != nil || d <= 0 || strings.HasSuffix(text, "u") || strings.HasSuffix(text, "n") {
-		return 0, errors.New("it must be a time, such as 30s, 10m or 1h30m")
+		return 0, errors.New("it must be a time, such as 30s, 10m, 1h30m or 2d")
 	}
 	return d, nil
 }

@@ -27,6 +27,13 @@ type curve struct {
 
 func (k curve) line() draw.LineStyle { return draw.LineStyle{Color: k.color, Width: 1.3} }
 
+// band returns the colour of the intervals. It lets other curves show through.
+func (k curve) band() color.Color {
+	tint := color.NRGBAModel.Convert(k.color).(color.NRGBA)
+	tint.A /= 3
+	return tint
+}
+
 // Plot draws each stretch of finite points.
 func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 	for rest := k.points; len(rest) > 0; {
@@ -40,12 +47,12 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 			lower, upper = append(lower, position(c, p, q.x, q.lo)), append(upper, position(c, p, q.x, q.hi))
 		}
 		if n == 1 {
-			c.StrokeLines(draw.LineStyle{Color: paleBlue, Width: 2}, append(lower, upper...))
+			c.StrokeLines(draw.LineStyle{Color: k.band(), Width: 2}, append(lower, upper...))
 			c.DrawGlyph(draw.GlyphStyle{Color: k.color, Radius: 1, Shape: draw.CircleGlyph{}}, line[0])
 		} else if n > 1 {
 			if !slices.Equal(lower, upper) {
 				slices.Reverse(upper)
-				c.FillPolygon(paleBlue, append(lower, upper...))
+				c.FillPolygon(k.band(), append(lower, upper...))
 			}
 			c.StrokeLines(k.line(), line)
 		}

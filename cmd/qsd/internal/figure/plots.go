@@ -22,10 +22,10 @@ const (
 
 // Distribution draws the QSD with its 95% intervals: as bars if there are few
 // states, and otherwise as a curve in a band.
-func Distribution(r *report.Report, log bool, format string) ([]byte, error) {
-	p := newPlot(r.BinName(), "probability")
+func Distribution(r *report.Report, page Page) ([]byte, error) {
+	p, log := newPlot(r.BinName(), "probability"), page.Log
 	name := func(bin int) string {
-		if label := report.Clip(r.Name(bin), 20); drawable(label, format) {
+		if label := report.Clip(r.Name(bin), 20); drawable(label, page.Format) {
 			return label
 		}
 		return fmt.Sprint("state ", bin)
@@ -41,18 +41,23 @@ func Distribution(r *report.Report, log bool, format string) ([]byte, error) {
 	} else {
 		p.Y.Min = 0
 	}
-	caption := "Quasi-stationary distribution, with 95% intervals"
+	caption := "Quasi-stationary distribution, with 95% intervals."
 	if r.Exact() {
-		caption = "Exact quasi-stationary distribution"
+		caption = "Exact quasi-stationary distribution."
 	}
-	if len(r.Warnings) > 0 {
-		var codes []string
-		for _, w := range r.Warnings {
-			codes = append(codes, string(w.Code))
-		}
-		caption += ". Warnings: " + report.Printable(strings.Join(codes, ", "))
+	return page.render(heading{title: titleOf(r.Title(), r.Subject), caption: caption, caution: warningsOf(r)}, []*plot.Plot{p})
+}
+
+// warningsOf lists the codes of a report's warnings, or returns "".
+func warningsOf(r *report.Report) string {
+	if len(r.Warnings) == 0 {
+		return ""
 	}
-	return render(format, r.Title(), caption, []*plot.Plot{p})
+	var codes []string
+	for _, w := range r.Warnings {
+		codes = append(codes, string(w.Code))
+	}
+	return "Warnings: " + report.Printable(strings.Join(codes, ", ")) + "."
 }
 
 func addBars(p *plot.Plot, r *report.Report, bins []int, name func(bin int) string, log bool) {
@@ -106,49 +111,8 @@ func addProfile(p *plot.Plot, r *report.Report, name func(bin int) string, log b
 	})
 }
 
-// Sweep draws a panel for each quantity against the parameter. The lifetime is
-// always on a log scale, and the others if log is set.
-func Sweep(s *report.Sweep, log bool, format string) ([]byte, error) {
-	var panels []*plot.Plot
-	var anyWarned, anyBound bool
-	for i, q := range s.Rows[0].Headline() {
-		p, log := newPlot(s.Parameter, q.Name), log || q.Key == "lifetime"
-		var points, warned, bounds []point
-		for _, row := range s.Rows {
-			at := place(row.Value, row.Headline()[i].Value, log)
-			if v := row.Headline()[i].Value; math.IsInf(v.Mean, 1) {
-				at.lo = math.Log10(v.Lo)
-				bounds = append(bounds, point{x: at.x, y: at.lo})
-			} else if len(row.Warnings) > 0 {
-				warned = append(warned, at)
-			}
-			points = append(points, at)
-		}
-		k := curve{points: points, color: blue}
-		if len(points) <= 2*mostBars {
-			k.glyph = draw.CircleGlyph{}
-		}
-		p.Add(k, dots{warned, vermilion, draw.CircleGlyph{}}, dots{bounds, vermilion, draw.TriangleGlyph{}})
-		if frameAround(p, points); log {
-			p.Y.Tick.Marker = plot.TickerFunc(logTicks)
-		}
-		panels, anyWarned, anyBound = append(panels, p), anyWarned || warned != nil, anyBound || bounds != nil
-	}
-	caption := "Bands are 95% intervals."
-	if s.Rows[0].Exact() {
-		caption = "Exact values."
-	}
-	if anyWarned {
-		caption += " Orange points have warnings."
-	}
-	if anyBound {
-		caption += " Triangles are lower bounds."
-	}
-	return render(format, s.Title(), caption, slices.Collect(slices.Chunk(panels, 2))...)
-}
-
 // Convergence draws one of the paper's figures, on log scales.
-func Convergence(f paper.Figure, seeds int, format string) ([]byte, error) {
+func Convergence(f paper.Figure, seeds int, page Page) ([]byte, error) {
 	p := newPlot("steps", "mean squared error")
 	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(logTicks), plot.TickerFunc(logTicks)
 	looks := map[qsd.Method]struct {
@@ -175,5 +139,5 @@ func Convergence(f paper.Figure, seeds int, format string) ([]byte, error) {
 	frameAround(p, all)
 	p.Legend.Left, p.Legend.XOffs, p.Legend.YOffs = true, 10, 6
 	caption := fmt.Sprint("One replica from the lowest state, mean of ", report.Counted(int64(seeds), "seed"))
-	return render(format, f.Title, caption, []*plot.Plot{p})
+	return page.render(heading{title: typeset(f.Title, "lambda", "rho", "epsilon"), caption: caption}, []*plot.Plot{p})
 }
