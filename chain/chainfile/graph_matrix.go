@@ -28,14 +28,14 @@ func weighAdjacencyMatrix(in *input, opts GraphOptions) evidence {
 	}
 	s := in.trySheet(opts.Header, true)
 	if s == nil { // if it is a matrix with a slip in it, the slip must be reported
-		even := !slices.ContainsFunc(rows[1:], func(r row) bool { return len(r.ends) < width-1 })
+		even := len(slices.DeleteFunc(slices.Clone(rows[1:]), func(r row) bool { return len(r.ends) == width })) <= 1
 		return when(even && width > 3 && len(rows) >= width-1 && len(rows) <= width+2 && withZero >= width-1, likely)
 	}
 	named := s.rowLabels != nil && !slices.ContainsFunc(s.rowLabels, isNumber)
 	binary := !slices.ContainsFunc(s.entries, func(e chain.Entry) bool { return e.Weight != 1 })
 	hollow, n := s.hollow(), s.rows
 	switch {
-	case s.labelsAgree() && (named || s.cols > 3), binary && min(s.rows, s.cols) > 2:
+	case s.labelsAgree() && (named || s.cols > 3 || s.cols == 3 && s.rows == 3 && !counting(s.rowLabels)), binary && min(s.rows, s.cols) > 2:
 		return shown
 	case s.rows != s.cols:
 		return when(named && s.cols > 2 && 4*len(s.entries) < 3*s.rows*s.cols, likely)

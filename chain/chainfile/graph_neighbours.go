@@ -22,7 +22,7 @@ const (
 )
 
 var (
-	markedLine = regexp.MustCompile(`^\s*([^:,;\t]+?)\s*(?::|->|→)(?:\s+(.*)|(\[.*))?$`)
+	markedLine = regexp.MustCompile(`^\s*([^:,;{\t]+?)\s*(:|->|→)(?:\s+(.*)|(\[.*))?$`)
 	listTitles = []string{"node", "nodes", "nodeid", "vertex", "id", "name", "source", "from", "ego"}
 )
 
@@ -101,8 +101,12 @@ func splitList(text string) []string {
 // names returns the node of a line and its neighbours, or nil if the line is empty.
 func (style listStyle) names(in *input, l line) []string {
 	var names []string
-	if m := markedLine.FindSubmatch(l.text); style == afterMark && m != nil {
-		names = append([]string{strings.Trim(string(in.clean(m[1])), `'"`)}, splitList(string(in.clean(slices.Concat(m[2], m[3]))))...)
+	var m [][]byte
+	if style == afterMark {
+		m = markedLine.FindSubmatch(l.text)
+	}
+	if m != nil {
+		names = append([]string{strings.Trim(string(in.clean(m[1])), `'"`)}, splitList(string(in.clean(slices.Concat(m[3], m[4]))))...)
 	} else if r := in.row(l); style == inOneCell && r.hi == 2 {
 		names = append(r.cells(0, 1), splitList(r.cell(1))...)
 	} else {
@@ -127,10 +131,14 @@ func weighAdjacencyList(in *input, opts GraphOptions) evidence {
 	// Only its adjacency lists does networkx stamp with the time.
 	stamped := slices.ContainsFunc(in.comments, func(c string) bool { return strings.HasPrefix(c, "GMT ") })
 	switch style := findListStyle(in, rows); {
-	case style == onLines && isNumber(rows[0].cell(1)), style == afterMark, stamped && style == inFields:
+	case style == onLines && isNumber(rows[0].cell(1)), stamped && style == inFields:
 		return shown
-	case style == inOneCell:
-		return likely
+	case style == afterMark, style == inOneCell:
+		f, ok := studyLists(findNeighbourLists(in, opts).lists)
+		if ok && (f.closed || style == afterMark && f.linked) {
+			return shown
+		}
+		return when(ok, likely)
 	case !slices.ContainsFunc(rows, func(r row) bool { return r.hi != 2 }):
 		return unfit
 	}
@@ -175,6 +183,7 @@ type listFacts struct {
 	repeatedHead      bool // two lines start with one node
 	twice             bool // a line names a node twice
 	closed            bool // every node starts a line
+	linked            bool // some neighbour starts a line
 	mutual            bool // every node is listed by its neighbours
 	strangeTop        bool // the first line is irregular, and shares no name
 	laterNodes        bool // some later name is also a first or second
@@ -209,6 +218,7 @@ func studyLists(lists [][]string) (f listFacts, ok bool) {
 		}
 	}
 	for pair := range pairs {
+		f.linked = f.linked || heads[pair[1]]
 		f.closed, f.mutual = f.closed && heads[pair[1]], f.mutual && pairs[[2]string{pair[1], pair[0]}]
 	}
 	later := map[string]bool{}
@@ -231,12 +241,15 @@ func readAdjacencyList(in *input, opts GraphOptions) (*linkList, *Error) {
 		return nil, err
 	}
 	a := findNeighbourLists(in, opts)
+	list := &linkList{claim: pre.claim, source: "a comment", listsNeighbours: true}
+	if a.style == afterMark && string(markedLine.FindSubmatch(in.head[0].text)[2]) != ":" && pre.claim == unstated {
+		list.claim, list.source = directed, "the arrows"
+	}
+	nodes := newNodeSet()
 	if a.header {
 		in.notes.add("line %d was read as a header", in.headRows()[0].line)
 		in.next()
 	}
-	list := &linkList{claim: pre.claim, source: "a comment", listsNeighbours: true}
-	nodes := newNodeSet()
 	var from int32
 	var due, headLine int64 // of a multiline list: the neighbours to come, and where that was said
 	for l, ok := in.next(); ok; l, ok = in.next() {
@@ -315,8 +328,8 @@ func weighLGL(in *input, _ GraphOptions) evidence {
 		slices.ContainsFunc(rows, func(r row) bool { return r.hi > 2 }) {
 		return unfit
 	}
-	return when(4*in.late.count > len(rows) && slices.ContainsFunc(in.head, func(l line) bool {
-		return bytes.Equal(bytes.Fields(l.text)[0], in.late.name)
+	return when(in.late.count > 1 && 4*in.late.count > len(rows) || in.late.count > 0 && slices.ContainsFunc(in.head, func(l line) bool {
+		return len(in.late.name) > 0 && bytes.HasPrefix(append(slices.Clip(l.text), ' '), append(slices.Clip(in.late.name), ' '))
 	}), likely)
 }
 

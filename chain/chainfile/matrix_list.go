@@ -78,7 +78,8 @@ func findTransitions(in *input, opts MatrixOptions) (t transitions, ok bool) {
 	var open []int
 	for j := range t.names {
 		cells := column(t.body, j)
-		serial := j == 0 && width > 3 && counting(cells) && (t.header == nil || isBookkeeping(t.names[0]))
+		rowNumbers := t.header != nil && isBookkeeping(t.names[j]) && !isHistoryName(t.names[j]) && identifiers(cells)
+		serial := j == 0 && width > 3 && t.header == nil && counting(cells) || rowNumbers && (t.named && j < t.from || j == 0 && width > 3)
 		if !serial && slices.Max(append(cells, "")) != "" && !(t.named && (j == t.from || j == t.to)) {
 			open = append(open, j)
 		}

@@ -26,7 +26,9 @@ func secondMatrix(in *input) int {
 			continue
 		}
 		apart := data[size].line-data[size-1].line > data[1].line-data[0].line
-		if size == width && apart || whole && (size == width || apart || largestCell(data[0]) == largestCell(data[size])) {
+		// Both parts have their largest entries on the diagonal, as most chains do.
+		diagonal := largestCell(data[size]) == 0 && largestCell(data[size+1]) == 1 && largestCell(data[0]) == 0 && largestCell(data[1]) == 1
+		if size == width && (apart || diagonal) || whole && (size == width || apart || largestCell(data[0]) == largestCell(data[size])) {
 			return data[size].line
 		}
 	}

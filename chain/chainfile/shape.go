@@ -123,7 +123,7 @@ var foreignFormats = []struct{ start, name, advice string }{
 
 var foreignStart = func() (all []*regexp.Regexp) {
 	for _, f := range foreignFormats {
-		all = append(all, regexp.MustCompile(`(?is)^(\s*(#|%|//)[^\r\n]*[\r\n])*\s*(`+f.start+`)`))
+		all = append(all, regexp.MustCompile(`(?is)^(\s*(#|%|//|/\*)[^\r\n]*[\r\n])*\s*(`+f.start+`)`))
 	}
 	return all
 }()

@@ -82,7 +82,7 @@ func (t *table) findBody(header string) *Error {
 // fits says whether a line above the body has the shape of its header.
 func (t *table) fits(r row, data []row, width int, labelled bool) bool {
 	switch n := r.hi - r.lo; {
-	case n == width-1 && r.lo > data[0].lo:
+	case n == width-1 && (r.lo > data[0].lo || r.lo > data[len(data)-1].lo):
 		return true
 	case n == width-1:
 		// With no corner, it needs labels below; else it is a title of so many words.

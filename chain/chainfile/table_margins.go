@@ -61,10 +61,10 @@ func (s *sheet) findMargin(byNumbers bool) (j int, doubt bool) {
 		case m.wholeWith && (!named || !m.sums || !spare):
 		case m.wholeWithout && (m.sums || m.sizes || named):
 			return j, false
-		case m.sums && (named || m.lines > 1 && s.cols > 2):
+		case m.sums && (named || m.filled && m.lines > 1 && s.cols > 2):
 			return j, !named
 		case named && j > 0 && (spare || !strings.EqualFold(s.colLabels[j], "all") || s.rows > 3):
-			return j, true
+			return j, !spare || !s.turned
 		}
 	}
 	return -1, false
@@ -73,6 +73,7 @@ func (s *sheet) findMargin(byNumbers bool) (j int, doubt bool) {
 // margin says what holds in every row that has entries, for one column.
 type margin struct {
 	lines                   int
+	filled                  bool // it is not all zeros
 	sums                    bool // it holds the sum of the others
 	sizes                   bool // it holds whole numbers that spoil the sum of the others
 	wholeWith, wholeWithout bool // the row sums to 1 or to 100
@@ -96,7 +97,7 @@ func (s *sheet) measureMargin(j int) margin {
 		if v == 0 && rest[i] == 0 || s.rowLabels != nil && i == s.rows-1 && isTotalName(s.rowLabels[i]) {
 			continue
 		}
-		m.lines++
+		m.lines, m.filled = m.lines+1, m.filled || v != 0
 		m.sums = m.sums && (v == rest[i] || !counts && near(rest[i], v) || near(100*rest[i], v) && near(v, 100))
 		m.wholeWith, m.wholeWithout = m.wholeWith && isWhole(rest[i]+v), m.wholeWithout && isWhole(rest[i])
 		m.sizes = m.sizes && v == math.Trunc(v) && v >= 0 && (v == 0 || !isWhole(rest[i]+v)) && !(counts && v < rest[i])
