@@ -136,6 +136,9 @@ func (p *process) Rate(s *State) float64 {
 	if p.even() {
 		return p.nodeRate * float64(s.count)
 	}
+	if s.loadOwner == p {
+		return p.unit * float64(s.load)
+	}
 	if s.roster != nil && s.roster.owner == p {
 		return p.unit * float64(s.roster.load)
 	}
@@ -159,6 +162,7 @@ func (*process) Absorption(s *State) float64 {
 func (*process) Copy(dst, src *State) *State {
 	dst = dst.reset(src.nodes, src.count)
 	copy(dst.active, src.active)
+	dst.load, dst.loadOwner = src.load, src.loadOwner
 	return dst
 }
 

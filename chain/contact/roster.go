@@ -36,7 +36,7 @@ func (p *process) enlist(s *State) *roster {
 
 func (p *process) rebuild(s *State) {
 	p.graph.mustFit(s)
-	if s.roster == nil {
+	if s.loadOwner = nil; s.roster == nil {
 		s.roster = new(roster)
 	}
 	w := s.roster

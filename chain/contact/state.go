@@ -12,6 +12,10 @@ type State struct {
 	active       bitset
 	nodes, count int
 	roster       *roster // nil, or storage for the state's steps
+
+	// A state that steps without a roster keeps the sum of its nodes' loads under loadOwner, unless that is nil.
+	load      uint64
+	loadOwner *process
 }
 
 // Count returns the number of active nodes.
@@ -40,7 +44,7 @@ func (s *State) reset(nodes, count int) *State {
 	if s == nil {
 		s = new(State)
 	}
-	s.nodes, s.count = nodes, count
+	s.nodes, s.count, s.loadOwner = nodes, count, nil
 	s.active = resized(s.active, words(nodes))
 	if s.roster != nil {
 		s.roster.owner, s.roster.saved = nil, nil
@@ -51,11 +55,8 @@ func (s *State) reset(nodes, count int) *State {
 // flip turns an active node inactive or the reverse. It leaves the roster alone.
 func (s *State) flip(x int) {
 	s.active.flip(x)
-	if s.active.has(x) {
-		s.count++
-	} else {
-		s.count--
-	}
+	s.count += int(s.active[x>>6]>>(x&63)&1)*2 - 1
+	s.loadOwner = nil
 }
 
 // resized returns a slice of length n, in the storage of old if that has room.
