@@ -1,39 +1,47 @@
 // Package splitting finds absorption rates far too small to be seen by waiting.
+//
+// A replica is an ensemble of weighted walkers (Huber and Kim, 1996), which all take a step
+// in a sweep. Each level of a progress coordinate has a target weight, a few times less than
+// the level has held on average. A walker far above its target is split, and light ones are
+// merged, so the rare way to absorption is always being tried. Neither changes the mean of
+// any weight, so the targets may be learned as the run goes.
+//
+// Particle transport calls this a weight window. It beats a fixed number of walkers at each
+// level, since a surge of weight into a level gets a surge of walkers.
 package splitting
 
 import (
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/aid"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/qsd/internal/record"
-	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
 
-// ensemble is the splitting method, a weighted ensemble (Huber and Kim, 1996).
-// All its walkers take a step at a time. Then they are resampled to
-// the same number at each level of the progress coordinate, however little
-// weight the level has, so the rare way to absorption is always being tried.
 type ensemble[S any] struct {
 	replica *engine.Replica[S]
 	model   *engine.Model[S]
+	aid     aid.Splitting[S]
 	members []member[S]
-	sorter  sorter[S]
+	spare   []S // storage that Copy can reuse
 
-	owed   float64 // absorbed weight not yet handed back; with the walkers' it sums to 1
-	sweeps int64
-	began  int64 // the sweep at which the open segment began
+	shift  int    // a level is the coordinate over 2 to this power
+	main   axis   // the levels of the coordinate
+	sides  []side // those of the exits that it does not lead to
+	window window
+	flux   flux
+	ladder ladder
 
-	levels   int     // that were occupied at the last resampling
-	perLevel float64 // walkers
-	shift    int     // a level is the coordinate shifted right by this much
-	floor    float64 // levels with less weight share a single walker
-	faint    bool    // in this epoch a level fell below smallestWeight
-	idle     float64 // the chance of not stepping, which keeps the walkers of a rigid chain from all dying together
-	wiped    int64   // the step count at which every walker last died at once
+	owed      float64 // absorbed weight not yet handed back; with the walkers' it sums to 1
+	sweeps    int64
+	began     int64   // the sweep at which the open segment began
+	exploring int64   // the steps that explorers are about to take
+	idle      float64 // the chance of not stepping, which keeps the walkers of a rigid chain from all dying together
+	wiped     int64   // the step count at which every walker last died at once
 }
 
 // New returns the estimator of a replica.
 func New[S any](r *engine.Replica[S]) engine.Estimator[S] {
-	return &ensemble[S]{replica: r, model: r.Model}
+	return &ensemble[S]{replica: r, model: r.Model, aid: findAid(r.Model)}
 }
 
 type member[S any] struct {
@@ -43,17 +51,19 @@ type member[S any] struct {
 
 // mark is what the ensemble knows of a walker besides its state.
 type mark struct {
-	Weight float64
-	Rate   float64
-	Bin    int32
-	Level  int32 // at the last resampling
-	Left   int64 // the sweep at which its line was last in a heavy level
+	weight, rate float64
+	bin, level   int32
+	left         int64 // the sweep at which its line was last in a heavy level
+	lucky        bool  // since then its line has taken a step that the run seldom sees
 }
 
-func (m *mark) time() float64 { return m.Weight / m.Rate }
+func (m *mark) time() float64 { return m.weight / m.rate }
 
 func (e *ensemble[S]) Begin() {
-	e.perLevel, e.floor = fewestPerLevel, warmUpFloor
+	e.window = window{perLevel: fewestPerLevel, floor: warmUpFloor, crowd: fewestWalkers}
+	if e.model.Coordinate() != nil {
+		e.shift = finestShift
+	}
 	e.seed()
 }
 
@@ -63,17 +73,24 @@ func (e *ensemble[S]) seed() {
 	n := min(e.room(first), e.fewest())
 	for range n {
 		s := e.model.Start(e.replica.Rand)
-		e.members = append(e.members, member[S]{s, mark{1 / float64(n), e.model.Rate(s), int32(e.model.Bin(s)), -1, e.sweeps}})
+		e.members = append(e.members, member[S]{s, mark{weight: 1 / float64(n), rate: e.model.Rate(s), bin: int32(e.model.Bin(s)), left: e.sweeps}})
 	}
-	e.owed, e.sorter.spare = 0, nil
+	e.owed, e.spare = 0, nil
 }
 
 func (e *ensemble[S]) Advance(limit int64) bool {
 	l := &e.replica.Ledger
 	began := l.Steps
-	for l.Steps < began+e.model.Stretch() && l.Steps+int64(len(e.members)) <= limit {
+	if e.exploring > 0 {
+		e.explore(min(e.exploring, limit-l.Steps))
+		e.exploring = 0
+	}
+	for l.Steps < began+e.model.Stretch() && l.Steps+int64(len(e.members)) <= limit && e.exploring == 0 {
 		if turn := l.Steps+int64(len(e.members)) > l.EpochEnd; turn || l.SegmentSteps() > l.EpochEnd/2/segmentsPerEpoch {
 			e.nextSegment(turn)
+		}
+		if e.aid.Moves != nil {
+			e.survey()
 		}
 		e.observeMembers()
 		e.sweep()
@@ -81,58 +98,62 @@ func (e *ensemble[S]) Advance(limit int64) bool {
 			e.wiped, e.idle = l.Steps, idleAfterWipe
 			e.seed()
 		}
-		e.resample()
 	}
 	return l.Steps > began
 }
 
-// sweep books the time that every walker stands for, and moves each by a step.
+// leastOwed is the absorbed weight that is worth a pass over the walkers to hand back.
+const leastOwed = 0x1p-30
+
+// sweep books the time that every walker stands for, moves each by a step, and splits or merges it.
 func (e *ensemble[S]) sweep() {
-	c, r, open := e.model.Chain.Chain, e.replica.Rand, &e.replica.Ledger.Open
-	e.replica.Ledger.Steps += int64(len(e.members))
+	r, tally, n := e.replica.Rand, &e.replica.Tally, len(e.members)
+	e.replica.Ledger.Steps += int64(n)
 	e.sweeps++
+	e.openWindow()
 
 	// Absorbed weight comes back in proportion to weight times holding time, to
 	// where the walkers are before they step. So a walker gains its share, and
 	// stays put with the chance that the share is of its weight. Merely rescaling
 	// the survivors would keep a periodic chain in one phase, which is a bias.
 	back := 0.0
-	if e.owed > 0 {
+	if e.owed > leastOwed {
 		back, e.owed = e.owed/e.totalTime()/(1-e.idle), 0
 	}
 
-	living := e.members[:0]
-	for i := range e.members {
+	kept := 0 // the members before this are done, and copies go after the first n
+	for i := range n {
 		m := &e.members[i]
 		time := m.time() * (1 - e.idle)
-		if int(m.Bin) >= e.replica.Tally.Reserved {
-			e.replica.Reserve(m.state, int(m.Bin))
+		if int(m.bin) >= tally.Reserved {
+			e.replica.Reserve(m.state, int(m.bin))
 		}
 		if time > 0 {
-			e.replica.Tally.Current.Add(int(m.Bin), time)
+			tally.Current.Add(int(m.bin), time)
 		}
 		if e.model.Design.Hazard {
-			open.Totals.Risk += time * e.model.Hazard(m.state, m.Rate)
+			if hazard := e.model.Hazard(m.state, m.rate); hazard > 0 {
+				e.bookRisk(&m.mark, time*hazard)
+			}
 		}
 		share := back * time
-		staying := share + e.idle*m.Weight
-		if m.Weight += share; staying <= 0x1p-53*m.Weight || r.Float64()*m.Weight >= staying {
-			next, alive := c.Step(m.state, r)
+		staying := share + e.idle*m.weight
+		if m.weight += share; staying == 0 || r.Float64()*m.weight >= staying {
+			next, alive := e.aid.Step(m.state, r)
 			if !alive {
-				e.owed += m.Weight
-				open.Totals.Absorptions++
-				e.sorter.spare = append(e.sorter.spare, m.state)
+				e.bookDeath(&m.mark, next)
+				e.spare = append(e.spare, m.state)
 				continue
 			}
-			m.state, m.Rate, m.Bin = next, e.model.Rate(next), int32(e.model.Bin(next))
+			m.state, m.rate, m.bin = next, e.model.Rate(next), int32(e.model.Bin(next))
 		}
-		if living = living[:len(living)+1]; len(living) <= i {
-			living[len(living)-1] = *m
+		if e.place(i, kept) {
+			kept++
 		}
 	}
-	clear(e.members[len(living):])
-	e.members = living
-	open.Totals.Deaths += e.owed
+	kept += copy(e.members[kept:], e.members[n:])
+	clear(e.members[kept:])
+	e.members = e.members[:kept]
 }
 
 func (e *ensemble[S]) totalTime() (time float64) {
@@ -140,6 +161,15 @@ func (e *ensemble[S]) totalTime() (time float64) {
 		time += e.members[i].time()
 	}
 	return time
+}
+
+// storage returns a state to overwrite, or the zero state.
+func (e *ensemble[S]) storage() (s S) {
+	if last := len(e.spare) - 1; last >= 0 {
+		s, e.spare[last] = e.spare[last], s
+		e.spare = e.spare[:last]
+	}
+	return s
 }
 
 // observeMembers evaluates the observables that are due, on every walker.
@@ -163,48 +193,28 @@ func (e *ensemble[S]) nextSegment(turn bool) {
 	e.replica.CloseSegment()
 	if e.sweeps > e.began {
 		e.adapt(lost)
+		e.age()
 	}
 	e.began = e.sweeps
 	if turn {
-		e.faint = false
+		e.window.faint = false
 		l.TurnEpoch()
 		l.EpochEnd = l.EndAfter(l.Steps + int64(len(e.members)) - 1) // the sweep to come is in the new epoch
+		e.exploring = e.exploringSteps()
 	}
-}
-
-func (e *ensemble[S]) Finish(s *record.Summary) {
-	e.replica.AddOpenSegment(s)
-	s.Underflow, s.Wiped = e.faint, e.wiped > s.Start
 }
 
 func (e *ensemble[S]) Sampler(*record.Summary) func(*chain.Rand) S {
-	return func(r *chain.Rand) S {
-		k := 0
-		for left := r.Float64() * e.totalTime(); k < len(e.members)-1; k++ {
-			if left -= e.members[k].time(); left < 0 {
-				break
-			}
+	return func(r *chain.Rand) S { return e.model.Clone(e.draw(r).state) }
+}
+
+// draw returns a walker, in proportion to the time that it stands for.
+func (e *ensemble[S]) draw(r *chain.Rand) *member[S] {
+	k := 0
+	for left := r.Float64() * e.totalTime(); k < len(e.members)-1; k++ {
+		if left -= e.members[k].time(); left < 0 {
+			break
 		}
-		return e.model.Clone(e.members[k].state)
 	}
-}
-
-func (e *ensemble[S]) Save(s *stored.Replica) (states []S) {
-	s.Ensemble = stored.Ensemble{
-		Owed: e.owed, Sweeps: e.sweeps, Began: e.began, Levels: e.levels, PerLevel: e.perLevel,
-		Shift: e.shift, Floor: e.floor, Faint: e.faint, Idle: e.idle, Wiped: e.wiped,
-	}
-	for _, m := range e.members {
-		states, s.Marks = append(states, m.state), append(s.Marks, stored.Mark(m.mark))
-	}
-	return states
-}
-
-func (e *ensemble[S]) Load(s *stored.Replica, states []S) {
-	own := s.Ensemble
-	e.owed, e.sweeps, e.began, e.levels, e.perLevel = own.Owed, own.Sweeps, own.Began, own.Levels, own.PerLevel
-	e.shift, e.floor, e.faint, e.idle, e.wiped = own.Shift, own.Floor, own.Faint, own.Idle, own.Wiped
-	for i, state := range states {
-		e.members = append(e.members, member[S]{state, mark(s.Marks[i])})
-	}
+	return &e.members[k]
 }

@@ -27,12 +27,12 @@ func TestWeightIsConservedWithinTheMemory(t *testing.T) {
 		for r.Begin(steps, steps); e.Advance(min(r.Ledger.Steps+2000, steps)); {
 			total := e.owed
 			for _, m := range e.members {
-				if total += m.Weight; !(m.Weight > 0) {
-					t.Fatalf("a walker weighs %v", m.Weight)
+				if total += m.weight; !(m.weight > 0) {
+					t.Fatalf("a walker weighs %v", m.weight)
 				}
 			}
-			if math.Abs(total-1) > 1e-11 || int64(len(e.members)+len(e.sorter.spare))*64 > memory {
-				t.Fatalf("after %d steps, %d walkers and %d spares weigh %v", r.Ledger.Steps, len(e.members), len(e.sorter.spare), total)
+			if math.Abs(total-1) > 1e-11 || int64(len(e.members)+len(e.spare))*64 > memory {
+				t.Fatalf("after %d steps, %d walkers and %d spares weigh %v", r.Ledger.Steps, len(e.members), len(e.spare), total)
 			}
 		}
 	})

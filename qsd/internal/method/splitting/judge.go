@@ -5,6 +5,7 @@ import (
 
 	"github.com/quasistat/quasistat/qsd/internal/infer"
 	"github.com/quasistat/quasistat/qsd/internal/record"
+	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
 
 const (
@@ -13,14 +14,75 @@ const (
 
 	// largestError is the relative error of the rate beyond which its law is too skewed for an interval.
 	largestError = 0.25
+
+	// largestLuck is the share of the rate that may come by luck. Chains that move a level at a time
+	// have a tenth at most, and those whose jumps make the rate too low have over half.
+	largestLuck = 0.25
+
+	// fewestDescents is how many the run must have had time for. With fewer, the far levels are still filling.
+	fewestDescents = 4
 )
 
-// Judge allows for an ensemble that is unrelaxed or too small.
+// Judge allows for an ensemble that is unrelaxed or too small, and says what no run can know.
 func Judge(p *infer.Pool) infer.Verdict {
 	p.Weighted = true
 	d := p.Diagnose(p.PopulationRelaxation(p.Deaths()))
-	return infer.Verdict{Rate: d.Rate, Warnings: infer.Collect(
-		d.Drift(), d.Unvisited(), d.Relaxed(), d.Disagreement(), walkers(d), absorbed(p), p.Lone())}
+	return infer.Verdict{Rate: d.Rate, Notes: assumptions(d), Warnings: infer.Collect(
+		d.Drift(), d.Unvisited(), relaxed(d), d.Disagreement(), luck(d), walkers(d), absorbed(p), p.Lone())}
+}
+
+// Promising reports whether a short run has reached absorption and had time to settle, so that a longer one should find the rate.
+func Promising(s *record.Summary) bool {
+	return s.Totals.Absorptions > 0 && own(s).Descents >= fewestDescents/2
+}
+
+// own returns the method's part of a summary. It is zero in a shard of version 1.
+func own(s *record.Summary) (x stored.SplittingSummary) {
+	if len(s.Own) > 0 {
+		x = stored.Unpack[stored.SplittingSummary](s.Own)
+	}
+	return x
+}
+
+func relaxed(d infer.Diagnosis) infer.Warning {
+	p := d.Pool
+	if w := d.Relaxed(); w.Code != "" {
+		return w
+	}
+	if p.Count(func(s *record.Summary) bool { return own(s).LateExit }) > 0 {
+		return infer.Warn(infer.NotRelaxed, "An exit that the coordinate does not lead to was found only late in the run, so the "+
+			"rate may be far too low. Try %s, or a progress coordinate that leads to every exit.", p.Longer(infer.FarLonger))
+	}
+	if n := p.Mean(func(s *record.Summary) float64 { return own(s).Descents }); n > 0 && n < fewestDescents && p.Absorptions > 0 {
+		return infer.Warn(infer.NotRelaxed, "The run lasted only %.2g times as long as the walkers take to reach the rarest states. "+
+			"They have not settled, and the rate may be off by orders of magnitude. Try %s.", n, p.Longer(infer.FarLonger))
+	}
+	return infer.Warning{}
+}
+
+// luck looks for a rate that rests on steps which were seldom seen. Others as important were then not seen at all.
+func luck(d infer.Diagnosis) infer.Warning {
+	p := d.Pool
+	flux := func(s *record.Summary) float64 { return p.Design.Flux(s.Totals) }
+	share := p.Total(func(s *record.Summary) float64 { return own(s).Luck * flux(s) }) / p.Total(flux)
+	if !(share > largestLuck) {
+		return infer.Warning{}
+	}
+	return infer.Warn(infer.RareTransitions, "About %.0f%% of the rate comes through steps that the run seldom saw, such as jumps over "+
+		"many levels. Rarer ones were missed, so the rate is likely too low, by more than its error. Try %s.%s",
+		100*share, p.Longer(infer.FarLonger), p.OrExact())
+}
+
+// assumptions states what a rate rests on that is too small to have been seen by waiting.
+func assumptions(d infer.Diagnosis) []string {
+	p := d.Pool
+	watched := p.Total(func(s *record.Summary) float64 { return s.Totals.Time * max(own(s).Walkers, 1) })
+	notes := p.NoteSuddenDeath(d.Rate, watched)
+	if p.Count(func(s *record.Summary) bool { return own(s).MayHideExits }) > 0 && d.Rate.Mean > 0 && d.Rate.Hi < infer.UnseenEvents/watched {
+		notes = append(notes, "the rate assumes that the progress coordinate, or a single number in a small state, leads to every "+
+			"likely way of being absorbed; if another way is likelier, the true rate is higher")
+	}
+	return notes
 }
 
 func walkers(d infer.Diagnosis) infer.Warning {

@@ -18,16 +18,22 @@ const (
 	// irrelevant is the share of the flux below which a level is not explored.
 	irrelevant = 1e-8
 
-	// heavy is the share of the heaviest level's weight from which a descent is timed.
-	heavy = 0.1
+	// heavyShare is the share of the heaviest level's weight from which a descent is timed.
+	heavyShare = 0.1
 
-	// descents is how many of them a doubling of the run must have time for.
-	descents = 3
+	// ampleDescents in the run so far leave nothing to gain from fewer levels or walkers.
+	ampleDescents = 16
+
+	// descentsPerEpoch is the fewest that a doubling of the run must have time for, where walkers matter as much.
+	descentsPerEpoch = 3
 
 	// With fewer walkers, a level or the whole ensemble is often emptied by chance.
-	fewestPerLevel, fewestWalkers = 4, 128
+	fewestPerLevel, fewestWalkers = 2, 128
 
-	// fewestSweeps is what a very short run keeps, at the cost of walkers.
+	// amplePerLevel makes small the share of steps that go to a light walker with none to merge with.
+	amplePerLevel = 12
+
+	// fewestSweeps is what a very short run keeps at the cost of walkers, and any run keeps in a surge.
 	fewestSweeps = 256
 
 	// segmentsPerEpoch gives the history enough points for a slope.
@@ -41,25 +47,38 @@ const (
 	steadySlope, growthGain, fastestGrowth = 0.7, 20, 8
 )
 
+// room returns how many walkers like s fit in the replica's memory.
+func (e *ensemble[S]) room(s S) int {
+	const overhead, needed = 64, 8 // the bytes of a walker's mark, with spare room in the list; a few levels' worth
+	return e.replica.Capacity(s, true, overhead, needed)
+}
+
 // fewest returns the size of an ensemble that has few levels.
 func (e *ensemble[S]) fewest() int {
 	return int(min(fewestWalkers, 1+e.replica.Ledger.Anchor/fewestSweeps))
 }
 
+// diesOften reports whether the whole weight of the ensemble was absorbed within the memory.
+func (e *ensemble[S]) diesOften() bool { return e.flux.weight() > 1 }
+
 // adapt sizes the ensemble after a segment in which the given weight was absorbed.
 //
-// The steps can go to walkers or to sweeps. Too few walkers make the flux come
-// in rare bursts. Too few sweeps leave the ensemble unrelaxed, which is far worse
-// and harder to see. So the walkers get only what the sweeps can spare.
+// The steps can go to walkers or to sweeps. Weight takes time to get out to the far levels, and
+// too few sweeps leave a rate that is far too low. So the walkers get only what the sweeps can spare.
 func (e *ensemble[S]) adapt(lost float64) {
-	l, sweeps := &e.replica.Ledger, float64(e.sweeps-e.began)
+	l, w := &e.replica.Ledger, &e.window
 	if l.Steps >= e.replica.WarmUp {
-		e.floor = max(irrelevant*lost/sweeps, smallestWeight)
+		w.floor = max(irrelevant*lost/float64(e.sweeps-e.began), smallestWeight)
 	}
-
-	// Weight takes time to get out to the far levels, and the flux lags by as much.
-	levels := float64(max(e.levels, 1))
-	most := min(float64(l.Steps)*math.Ln2/(levels*descents*e.descent()), math.Sqrt(float64(l.Steps)/levels))
+	w.descent = e.descent()
+	perLevel := float64(l.Steps) / float64(max(w.occupied, 1)) // steps
+	most := min(perLevel/(2*ampleDescents*w.descent), amplePerLevel)
+	if e.diesOften() {
+		// Handing back the absorbed weight biases a small ensemble, so this one grows without end.
+		most = min(perLevel*math.Ln2/(descentsPerEpoch*w.descent), math.Sqrt(perLevel))
+	} else if 2*l.Steps >= e.replica.WarmUp && e.descents() < ampleDescents && e.main.isFine() {
+		e.widenLevels()
+	}
 
 	// Something slower may hide within the levels. Growing in step with the run
 	// keeps the sweeps of a segment as they are; grow less if a segment hands on
@@ -67,8 +86,11 @@ func (e *ensemble[S]) adapt(lost float64) {
 	recent := record.History{l.Segments[max(len(l.Segments)-2*segmentsPerEpoch, 0):]}
 	slope := recent.Fit(record.ProbeBin).Slope
 	power := min(max(1+growthGain*(steadySlope-slope), 0), fastestGrowth)
-	e.perLevel = max(min(e.perLevel*math.Exp2(power/segmentsPerEpoch), most), fewestPerLevel)
+	w.perLevel = max(min(w.perLevel*math.Exp2(power/segmentsPerEpoch), most), fewestPerLevel)
 }
+
+// descents returns how many the run so far has had time for.
+func (e *ensemble[S]) descents() float64 { return float64(e.sweeps) / max(e.window.descent, 1) }
 
 // descent returns the sweeps since the walkers of a level left the heavy levels,
 // on average, for the level where that is longest.
@@ -76,12 +98,12 @@ func (e *ensemble[S]) descent() float64 {
 	type sums struct{ age, weight float64 }
 	byLevel := make(map[int32]sums)
 	for _, m := range e.members {
-		s := byLevel[m.Level]
-		byLevel[m.Level] = sums{s.age + m.Weight*float64(e.sweeps-m.Left), s.weight + m.Weight}
+		s := byLevel[m.level]
+		byLevel[m.level] = sums{s.age + m.weight*float64(e.sweeps-m.left), s.weight + m.weight}
 	}
 	longest := 1.0
 	for _, s := range byLevel {
-		if s.weight >= e.floor {
+		if s.weight >= e.window.floor {
 			longest = max(longest, s.age/s.weight)
 		}
 	}
