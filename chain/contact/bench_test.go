@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"syscall"
 	"testing"
 
@@ -66,11 +67,50 @@ func BenchmarkRing(b *testing.B) {
 
 func BenchmarkPowerLaw(b *testing.B) {
 	path := baseline.Network(b)
+	g, _ := readGraph(path)
+	compareWithC(b, build(contact.SIS, g, 0.12), "sis", path, 0.12)
+}
+
+func readGraph(path string) (*contact.Graph, []chain.Entry) {
 	file := truth.Must(os.Open(path))
 	defer file.Close()
 	read := truth.Must(chainfile.ReadGraph(file, chainfile.GraphOptions{}))
-	g := truth.Must(contact.FromEdges(read.Nodes, read.Edges, read.Directed))
-	compareWithC(b, build(contact.SIS, g, 0.12), "sis", path, 0.12)
+	return truth.Must(contact.FromEdges(read.Nodes, read.Edges, read.Directed)), read.Edges
+}
+
+// BenchmarkOffice is SIS on a real network of 92 people, with default options. The C
+// baseline has a fixed seed, so its variance is taken from our single walker, which
+// has the same law, restarts and burn-in. Variances are the runs' own, averaged.
+func BenchmarkOffice(b *testing.B) {
+	const lambda, steps, runs, shorter = 0.06, 1e8, 20, 20
+	g, edges := readGraph(truth.Shared(b, "data/tij_InVS.dat"))
+	if len(edges) != g.Edges() {
+		b.Fatal("the baseline needs each edge once")
+	}
+	var list []byte
+	for _, e := range edges {
+		list = fmt.Appendln(list, e.From, e.To)
+	}
+	path, program, c := filepath.Join(b.TempDir(), "edges"), baseline.Build(b), build(contact.SIS, g, lambda)
+	truth.Must(0, os.WriteFile(path, list, 0o644))
+	var own, one, base, ownVariance, oneVariance float64
+	measure := func(opts qsd.Options, ns, variance *float64) {
+		*ns += cpuTime(func() {
+			*variance += math.Pow(truth.Must(qsd.Estimate(c, opts)).MeanBin.StdErr, 2) * float64(opts.Steps)
+		}) / float64(opts.Steps)
+	}
+	for seed := uint64(0); b.Loop(); {
+		for range runs {
+			seed++
+			measure(qsd.Options{Seed: seed, Steps: steps, Workers: 1}, &own, &ownVariance)
+			measure(qsd.Options{Seed: seed, Steps: steps / shorter, Workers: 1, Method: qsd.Blocks}, &one, &oneVariance)
+			base += truth.Must(program.Run("sis", path, fmt.Sprint(lambda), fmt.Sprint(steps/shorter)))
+		}
+	}
+	b.ReportMetric(own/float64(b.N*runs), "ns/step")
+	b.ReportMetric(own/base, "x-baseline")
+	b.ReportMetric(one/base, "one-walker-x-baseline")
+	b.ReportMetric(base*oneVariance/(own*ownVariance), "gain")
 }
 
 // BenchmarkStar varies the largest degree among 100,000 nodes. The baseline has
@@ -126,6 +166,7 @@ func measureSize(b *testing.B, nodes int, setUp func() methods) {
 func BenchmarkLanes(b *testing.B) {
 	const sites, runs = 200, 40
 	c := build(contact.Process, ring(sites), critical)
+	walkerStep := cpuTime(func() { truth.Must(qsd.Estimate(c, qsd.Options{Steps: 1e7, Workers: 1, Method: qsd.Blocks})) }) / 1e7
 	measure := func(opts qsd.Options) (mean, variance, ns, warned float64) {
 		var densities []float64
 		ns = cpuTime(func() {
@@ -142,7 +183,7 @@ func BenchmarkLanes(b *testing.B) {
 		b.Run(fmt.Sprint(steps), func(b *testing.B) {
 			for b.Loop() {
 				mean, variance, ns, warned := measure(qsd.Options{Steps: int64(steps), Workers: 1, Lanes: true})
-				oneMean, oneVariance, oneNS, _ := measure(qsd.Options{Steps: int64(ns / perStep(c, 1e7)), Workers: 1})
+				oneMean, oneVariance, oneNS, _ := measure(qsd.Options{Steps: int64(ns / walkerStep), Workers: 1, Method: qsd.Blocks})
 				shift := mean - oneMean
 				b.ReportMetric(oneNS*oneVariance/(ns*variance), "gain")
 				b.ReportMetric(shift/math.Sqrt((variance+oneVariance)/runs), "shift-in-stderrs")

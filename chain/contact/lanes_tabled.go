@@ -91,15 +91,25 @@ func (p *process) tabledUpdates() (update func(sites []uint64, seed uint64), spa
 	return func(sites []uint64, seed uint64) { t.update(sites, int(updates), seed) }, updates / t.rate
 }
 
+// update draws its moves in batches. Drawn one by one, each would cost a mispredicted branch.
 func (t *moveTable) update(sites []uint64, updates int, seed uint64) {
+	var batch [64]struct {
+		move int32
+		coin uint32 // the low 10 bits of a draw, which have all but no part in its outcome
+	}
 	cells, moves := t.cells, t.moves
-	for range updates {
-		var u uint64
-		seed, u = wyrand.Next(seed)
-		m := moves[alias.Draw(cells, u)]
-		// The low 10 bits of u have all but no part in the draw.
-		recovers := bits.RotateLeft64(t.scattered[m.node%chain.LaneCount][u>>6%16], int(u))
-		x := m.node >> 8
-		sites[x] = (sites[x] | sites[m.source]) &^ recovers
+	for ; updates > 0; updates -= len(batch) {
+		drawn := batch[:min(updates, len(batch))]
+		for i := range drawn {
+			var u uint64
+			seed, u = wyrand.Next(seed)
+			drawn[i].move, drawn[i].coin = alias.Draw(cells, u), uint32(u)
+		}
+		for _, d := range drawn {
+			m := moves[d.move]
+			recovers := bits.RotateLeft64(t.scattered[m.node%chain.LaneCount][d.coin>>6%16], int(d.coin))
+			x := m.node >> 8
+			sites[x] = (sites[x] | sites[m.source]) &^ recovers
+		}
 	}
 }

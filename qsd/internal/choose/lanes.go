@@ -12,20 +12,21 @@ func (t *trial[S]) blocks() stored.Choice {
 }
 
 const (
-	// A crowd gets a sixteenth of a replica's steps. A lane of the run then has four
-	// times as long before its estimate begins. The cap is a fraction of a second.
+	// A crowd gets a sixteenth of a replica's steps. It must settle in a quarter of
+	// that, and a lane of the run then has 16 times as long before its estimate begins.
+	// The cap is a fraction of a second.
 	crowdShare, longestCrowd = 16, 1 << 29
 
-	// A crowd's run is cut into so many batches, and the later half of them is judged.
+	// A crowd's run is cut into so many batches.
 	batches = 32
 
 	// fewestSweeps is the steps of a lane, for each part of a state, below which no crowd is tried.
 	fewestSweeps = 16
 
 	// The means of the two crowds may differ by gapErrors standard errors, as chance has it in
-	// all but 1 of 300 trials. However noisy they are, they may not differ by more than
+	// all but 1 of 2,000 trials. However noisy they are, they may not differ by more than
 	// widestGap standard deviations of the bin, which is twice the noise of a single look.
-	gapErrors, widestGap = 3.5, 0.35
+	gapErrors, widestGap = 4.5, 0.35
 
 	// mostInflation is how many times the variance of independent walkers a crowd's mean
 	// may have. The budget is in steps, so the user pays for more with wider intervals.

@@ -87,16 +87,18 @@ func (c *crowd[S]) pays(parts int) bool {
 	return inflation <= mostInflation && leastSpeedUp*cost <= s.steps
 }
 
-// agrees reports whether two crowds are seen to have the same mean bin in their later batches.
+// agrees reports whether two crowds are near each other from the second quarter of
+// their batches on, and differ only by chance in the later half.
 func (c *crowd[S]) agrees(other *crowd[S]) bool {
-	var gaps []float64
-	for i := batches / 2; i < batches; i++ {
-		gaps = append(gaps, (c.sums[i].mean-other.sums[i].mean)/c.sums[i].advances)
+	var gaps [batches]float64
+	for i, s := range c.sums {
+		gaps[i] = (s.mean - other.sums[i].mean) / s.advances
 	}
-	gap, deviation := stat.MeanStdDev(gaps, nil)
+	early, late := gaps[batches/4:batches/2], gaps[batches/2:]
+	gap, deviation := stat.MeanStdDev(late, nil)
 	// Batches that are alike count for fewer, as in an autoregression of order 1.
-	n, alike := float64(len(gaps)), max(stat.Correlation(gaps[1:], gaps[:len(gaps)-1], nil), 0)
+	n, alike := float64(len(late)), max(stat.Correlation(late[1:], late[:len(late)-1], nil), 0)
 	chance := gapErrors * stat.StdErr(deviation, max(n*(1-alike)/(1+alike), 1))
 	_, ofLane, _ := c.late()
-	return math.Abs(gap) <= min(chance, widestGap*math.Sqrt(ofLane))
+	return math.Abs(gap) <= chance && max(math.Abs(gap), math.Abs(stat.Mean(early, nil))) <= widestGap*math.Sqrt(ofLane)
 }

@@ -52,10 +52,10 @@ func TestLanesAreTakenWhereTheyServe(t *testing.T) {
 		want    bool
 	}{
 		{"a short life", sisOnCliques(0.05, 1, 20, 10, 5), usual, 0, true},
-		{"a long life", sisOnCliques(0.3, 1, 40, 20), usual, 0, true},
+		{"a long life", sisOnCliques(0.3, 1, 40, 20), Goal{Steps: 1e9}, 0, true},
 		{"a small ring", onLattice(3, 20), usual, 0, true},
-		{"a part that outlives a lane, and is then gone", sisOnCliques(0.3, 0, 40, 20), usual, 0, false},
-		{"a part that is seldom infected again", sisOnCliques(0.3, 1e-9, 40, 20), usual, 0, false},
+		{"a part that outlives a lane, and is then gone", sisOnCliques(0.3, 0, 40, 20), Goal{Steps: 1e9}, 0, false},
+		{"a part that is seldom infected again", sisOnCliques(0.3, 1e-9, 40, 20), Goal{Steps: 1e9}, 0, false},
 		{"a large critical lattice", onLattice(1.6488, 256, 256), Goal{Steps: 1e9}, 0, false},
 		{"a ring that relaxes slowly", onLattice(3.3, 300), usual, 0, false},
 		{"few active nodes among many", onLattice(0.5, 500), usual, 0, false},

@@ -152,7 +152,9 @@ func (b *blocks[S]) closeBlock() {
 	l.CloseSegment(&r.Model.Design, gain)
 	if l.Steps >= l.EpochEnd {
 		l.TurnEpoch()
-		b.scouting = r.ScoutingSteps()
+		if b.scouting = r.ScoutingSteps(); b.lanes != nil {
+			b.scouting = min(b.scouting, l.Steps/laneScoutingShare)
+		}
 	}
 }
 

@@ -7,6 +7,10 @@ import (
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 )
 
+// laneScoutingShare is the inverse of the share of a run with lanes that scouts may take.
+// They walk alone, so each of their steps costs as much as dozens of the lanes'.
+const laneScoutingShare = 512
+
 // advanceLanes moves all the lanes until the step count reaches end. They share
 // one store, and the walker's own state serves as scratch space.
 func (b *blocks[S]) advanceLanes(end, limit int64) {
