@@ -91,8 +91,8 @@ func (c *Chain) Bin(counts []int) (bin int) {
 	return bin
 }
 
-// rate returns the rate of a reaction.
-func (c *Chain) rate(r *Reaction, counts []int) float64 {
+// At returns the rate of the reaction, unchecked.
+func (r *Reaction) At(counts []int) float64 {
 	for _, limit := range r.Limits {
 		if counts[limit.Species] > limit.N {
 			return 0
@@ -105,6 +105,12 @@ func (c *Chain) rate(r *Reaction, counts []int) float64 {
 	for _, f := range r.Factors {
 		rate *= float64(counts[f.Species] + f.N)
 	}
+	return rate
+}
+
+// rate returns the rate of a reaction.
+func (c *Chain) rate(r *Reaction, counts []int) float64 {
+	rate := r.At(counts)
 	if !param.IsRate(rate) {
 		c.failRate(r, rate, counts)
 	}

@@ -17,6 +17,7 @@ func (s *settings) modelTable() models {
 		s.contactModel(),
 		s.sisModel(),
 		matrixModel(),
+		fileModel(),
 	}
 }
 

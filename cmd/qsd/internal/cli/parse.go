@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/quasistat/quasistat/internal/phrase"
 )
 
 var verbNames = []string{"estimate", "exact", "merge", "paper"}
@@ -46,7 +48,7 @@ func (s *settings) flagError(err error) error {
 		var known []string
 		s.flags.VisitAll(func(f *pflag.Flag) { known = append(known, f.Name) })
 		name, _, _ = strings.Cut(name, "=")
-		if meant := nearest(name, known); meant != "" {
+		if meant := phrase.Nearest(name, known); meant != "" {
 			return usage("unknown flag %s%s; did you mean --%s?", dashes, name, meant)
 		}
 		return usage("unknown flag %s%s; qsd --help lists them", dashes, name)
@@ -125,7 +127,7 @@ func (s *settings) takeModel(words []string) ([]string, error) {
 }
 
 func unknown(kind, typed string, known []string) error {
-	if meant := nearest(typed, known); meant != "" {
+	if meant := phrase.Nearest(typed, known); meant != "" {
 		return usage("unknown %s %q; did you mean %s?", kind, typed, meant)
 	}
 	return usage("unknown %s %q; it must be %s", kind, typed, oneOf(known))

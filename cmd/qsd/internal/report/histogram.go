@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -31,7 +30,7 @@ func (r *Report) histogram(room int) []string {
 	switch bins := r.Living(); {
 	case len(bins) <= everyBin && r.Graph == nil || len(bins) <= room:
 		bars = convert(bins, r.binBar)
-	case r.Named():
+	case r.Named() && r.Edges == nil:
 		bars = r.likeliest(bins, room)
 	default:
 		bars = r.ranges(bins, room)
@@ -91,7 +90,7 @@ func (r *Report) ranges(bins []int, room int) (bars []bar) {
 		case n == 1:
 			bars = append(bars, r.sumBar(r.Name(bins[0]), bins[:1]))
 		case n > 1:
-			bars = append(bars, r.sumBar(fmt.Sprintf("%d-%d", bins[0], bins[n-1]), bins[:n]))
+			bars = append(bars, r.sumBar(r.rangeName(bins[0], bins[n-1]), bins[:n]))
 		}
 		bins = bins[n:]
 	}

@@ -14,7 +14,8 @@ import (
 	"github.com/quasistat/quasistat/reference"
 )
 
-// Activity names the vector observable that holds each node's probability of being active.
+// Activity names the vector observable that holds each node's probability of being
+// active, or the value of each variable of a model file.
 const Activity = "activity"
 
 const exactMethod = "exact"
@@ -37,6 +38,7 @@ type Report struct {
 	Density        *Value `json:"density"`
 	MomentRatio    *Value `json:"moment_ratio"`
 	Susceptibility *Value `json:"susceptibility"`
+	Means          []Mean `json:"means,omitempty"`
 
 	Warnings     []Warning `json:"warnings"`
 	Distribution []float64 `json:"distribution"`
@@ -88,6 +90,10 @@ func FromSolution[S any](subject Subject, continuous bool, s *reference.Solution
 // complete adds what both solvers give in the same way.
 func (r *Report) complete(notes []string, activity []Value, derive func(func(qsd.Means) float64) Value) {
 	r.Notes = append(append([]string{}, r.Notes...), notes...)
+	if r.Variables != nil {
+		r.setMeans(activity)
+		activity = nil
+	}
 	for node, v := range activity {
 		label := strconv.Itoa(node)
 		if node < len(r.NodeLabels) {
@@ -132,6 +138,7 @@ func (r *Report) Quantities() []Quantity {
 	if !r.Named() && len(r.Entries) > 0 {
 		list = append(list, Quantity{"mean_bin", "mean " + r.BinName(), r.MeanBin})
 	}
+	list = append(list, r.meanQuantities()...)
 	if r.Graph != nil {
 		list = append(list, Quantity{"density", "density", *r.Density},
 			Quantity{"moment_ratio", "moment ratio", *r.MomentRatio},

@@ -24,6 +24,12 @@ type Subject struct {
 	Notes      []string            `json:"notes"`
 	NodeLabels []string            `json:"node_labels,omitempty"` // a report moves them to its Nodes
 
+	// These are of a model file.
+	Variables []string `json:"variables,omitempty"`
+	Bin       string   `json:"bin,omitempty"`   // the formula that the distribution is of
+	Edges     Edges    `json:"edges,omitempty"` // if that is cut into a histogram
+	Until     []string `json:"until,omitempty"` // if the user overrode the file's
+
 	// FileWarnings are doubts about how the model's file was read. A report moves them to its Warnings.
 	FileWarnings []Warning `json:"file_warnings,omitempty"`
 
@@ -82,11 +88,16 @@ func (s Subject) Title() string {
 		}
 		title += ", " + Printable(name) + " " + value
 	}
+	for _, condition := range s.Until {
+		title += ", until " + Printable(condition)
+	}
 	return title
 }
 
 // BinName says what the bins count.
-func (s Subject) BinName() string { return cmp.Or(s.Wording.Bins, "state") }
+func (s Subject) BinName() string {
+	return cmp.Or(Clip(Printable(s.Bin), labelColumns), s.Wording.Bins, "state")
+}
 
 // Named reports whether bins have labels other than their own numbers. Their
 // order, and so their mean, then means nothing to the reader.
