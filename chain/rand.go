@@ -52,6 +52,13 @@ func (r *Rand) Uint64() uint64 {
 	return u
 }
 
+// Stratify confines the next 64 bits to the width values from the given one up, wrapping
+// round. It is for solvers, which spread a batch of steps evenly; a chain does not call it.
+func (r *Rand) Stratify(from, width uint64) {
+	within, _ := bits.Mul64(r.next, width)
+	r.next = from + within
+}
+
 // Float64 returns a uniform number in [0, 1).
 func (r *Rand) Float64() float64 { return float64(int64(r.Uint64()>>11)) * 0x1p-53 }
 

@@ -101,7 +101,7 @@ func (r *run[S]) saveIfDue() {
 }
 
 func (r *run[S]) saveCheckpoint() error {
-	if r.opts.Checkpoint == "" {
+	if r.opts.Checkpoint == "" || r.unsaved {
 		return nil
 	}
 	began := time.Now()

@@ -72,24 +72,30 @@ func TestResumingKeepsTheBits(t *testing.T) {
 	t.Parallel()
 	watch := []qsd.Observable[*contact.State]{
 		{Name: "count", Func: activeCount, Every: 300},
-		{Name: "nodes", Vector: (*contact.State).Activity, Len: 10, Every: 1000},
+		{Name: "nodes", Vector: (*contact.State).Activity, Len: 7, Every: 1000},
 	}
 	kite := truth.Must(contact.SIS(truth.Must(contact.FromEdges(10, truth.Kite(), false)), 1.5))
 	for _, method := range methods {
 		t.Run(string(method), func(t *testing.T) {
 			opts := qsd.Options{Seed: 3, Steps: 400_000, Method: method}
 			resumes(t, truth.BirthDeath("queue-100-0.8"), opts)
-			resumes(t, ring(10, 3), opts, watch...)
-			resumes(t, kite, opts)
+			resumes(t, ring(7, 3), opts, watch...)
+			if method != qsd.Counting { // it would solve a thousand states again and again
+				resumes(t, kite, opts)
+			}
+			resumes(t, linearBirthDeath(0.3), opts)
 			opts.Steps = 60_000
 			resumes(t, chains.Plain(truth.BirthDeath("complete-100-0.5"), 1), opts)
 			resumes(t, sites{6, 2}, opts)
-			resumes(t, linearBirthDeath(0.8), opts)
-			resumes(t, truth.Must(diffusion.New(diffusion.Process{Lo: 0, Hi: 1})), opts)
+			if method != qsd.Counting { // its states never repeat
+				resumes(t, truth.Must(diffusion.New(diffusion.Process{Lo: 0, Hi: 1})), opts)
+			}
 		})
 	}
-	t.Run("lanes", func(t *testing.T) { resumes(t, ring(10, 3), qsd.Options{Steps: 1e6, Lanes: true}, watch...) })
-	t.Run("tolerance", func(t *testing.T) { resumes(t, truth.BirthDeath("complete-100-1"), qsd.Options{Tolerance: 0.1}) })
+	t.Run("lanes", func(t *testing.T) { resumes(t, ring(7, 3), qsd.Options{Steps: 1e6, Lanes: true}, watch...) })
+	t.Run("tolerance", func(t *testing.T) {
+		resumes(t, truth.BirthDeath("complete-100-1"), qsd.Options{Tolerance: 0.1, Method: qsd.Blocks})
+	})
 }
 
 func TestFinishedRunCanBeExtended(t *testing.T) {

@@ -7,9 +7,7 @@ import (
 	"slices"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/qsd/internal/choose"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
-	"github.com/quasistat/quasistat/qsd/internal/fromstart"
 	"github.com/quasistat/quasistat/qsd/internal/record"
 	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
@@ -55,6 +53,7 @@ type run[S any] struct {
 	summaries []record.Summary // of the last result
 	samples   [][]S            // likewise, by replica
 	saveError error
+	unsaved   bool // see standIn
 }
 
 // populate makes the replicas, which have yet to begin or be loaded.
@@ -65,6 +64,9 @@ func (r *run[S]) populate(choice stored.Choice) error {
 		return checkMethod(name)
 	}
 	d := &r.model.Design
+	if !method.name.takes(takesDoeblin) {
+		d.Doeblin = 0
+	}
 	r.choice, d.Method, d.Lanes, d.TrialSteps = choice, string(method.name), d.Lanes || choice.Lanes, choice.Steps
 	for i := r.opts.Shard.Index; i < r.opts.Replicas; i += max(r.opts.Shard.Count, 1) {
 		r.replicas = append(r.replicas, newReplica(r.model, i, method, r.opts.Steps))
@@ -74,16 +76,9 @@ func (r *run[S]) populate(choice stored.Choice) error {
 
 // begin starts a run that has no checkpoint to resume from.
 func (r *run[S]) begin(ctx context.Context) error {
-	var choice stored.Choice
-	if r.opts.Method == Auto {
-		goal := choose.Goal{Steps: r.opts.Steps}
-		if r.opts.FromStart {
-			goal.Steps -= goal.Steps / fromstart.Share
-		}
-		if r.opts.ToleranceOn == 0 || r.opts.ToleranceOn&OfLifetime != 0 {
-			goal.Tolerance = r.opts.Tolerance
-		}
-		choice = choose.Method(ctx, r.model, goal)
+	choice, err := r.choose(ctx)
+	if err != nil && !errors.Is(err, errTrialCutShort) {
+		return err
 	}
 	if err := r.populate(choice); err != nil {
 		return err
@@ -91,6 +86,9 @@ func (r *run[S]) begin(ctx context.Context) error {
 	r.rounds = planRounds(r.opts, 0)
 	for _, p := range r.replicas {
 		p.method.Begin(p.methodSteps, p.methodSteps>>r.rounds.halvings)
+	}
+	if err != nil {
+		return r.standIn(ctx)
 	}
 	return nil
 }

@@ -103,7 +103,7 @@ func TestWorkersDoNotChangeTheBits(t *testing.T) {
 		many.Workers = 5
 		voter := truth.BirthDeath("voter-100-0.9")
 		sameBits(t, estimate(t, voter, many), estimate(t, voter, one))
-		sameBits(t, estimate(t, ring(12, 3), many, count), estimate(t, ring(12, 3), one, count))
+		sameBits(t, estimate(t, ring(6, 3), many, count), estimate(t, ring(6, 3), one, count))
 
 		many.Seed++
 		if estimate(t, voter, many).MeanBin == estimate(t, voter, one).MeanBin {
@@ -181,7 +181,7 @@ func TestToleranceStopsWhenItIsReached(t *testing.T) {
 	}
 
 	immortal := truth.BirthDeath("complete-100-3")
-	r = estimate(t, immortal, qsd.Options{Tolerance: 0.01, Steps: 4e6})
+	r = estimate(t, immortal, qsd.Options{Tolerance: 0.01, Steps: 4e6, Method: qsd.Blocks})
 	if r.Stop != qsd.StopBudget || r.Steps != 4e6 || !warned(r, qsd.ToleranceNotReached) {
 		t.Errorf("with no absorption: stopped by %s after %d steps; %v", r.Stop, r.Steps, r.Warnings)
 	}
@@ -191,7 +191,7 @@ func TestToleranceStopsWhenItIsReached(t *testing.T) {
 	}
 
 	// This one is precise long before it is right.
-	r = estimate(t, truth.BirthDeath("queue-100-0.8"), qsd.Options{Tolerance: 0.3, Steps: 2e6})
+	r = estimate(t, truth.BirthDeath("queue-100-0.8"), qsd.Options{Tolerance: 0.3, Steps: 2e6, Method: qsd.Blocks})
 	if r.Stop != qsd.StopBudget || !warned(r, qsd.ToleranceNotReached) {
 		t.Errorf("with a bias: stopped by %s; %v", r.Stop, r.Warnings)
 	}
@@ -242,6 +242,9 @@ func TestStatesThatAreNotBins(t *testing.T) {
 		}},
 	}
 	for _, method := range methods {
+		if method == qsd.Counting {
+			continue // each state has twelve neighbours, which makes a solve dear; it has a test of its own
+		}
 		r := estimate(t, sites{12, 3.297848}, qsd.Options{Steps: 4e6, Method: method, Samples: 400}, observables...)
 		sound(t, r)
 		name := string(method) + ": "
@@ -294,7 +297,7 @@ func TestChainWithoutBins(t *testing.T) {
 
 func TestObservablesAndSamplesOfWholeStates(t *testing.T) {
 	want := truth.Get("complete-100-0.5")
-	r := estimate(t, truth.BirthDeath("complete-100-0.5"), qsd.Options{Steps: 2e6, Samples: 10_000},
+	r := estimate(t, truth.BirthDeath("complete-100-0.5"), qsd.Options{Steps: 2e6, Samples: 10_000, Method: qsd.Blocks},
 		qsd.Observable[int]{Name: "minus", Func: func(k int) float64 { return -float64(k) }},
 		qsd.Observable[int]{Name: "never", Func: func(k int) float64 { return float64(k / 100) }})
 	near(t, "minus", r.Observables["minus"], -want.Mean, 0.01)

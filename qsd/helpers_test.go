@@ -12,7 +12,7 @@ import (
 	"github.com/quasistat/quasistat/qsd"
 )
 
-var methods = []qsd.Method{qsd.Auto, qsd.Blocks, qsd.Vanilla, qsd.Projected, qsd.Polyak, qsd.Splitting, qsd.FlemingViot}
+var methods = []qsd.Method{qsd.Auto, qsd.Blocks, qsd.Counting, qsd.Vanilla, qsd.Projected, qsd.Polyak, qsd.Splitting, qsd.FlemingViot}
 
 func estimate[S any](t testing.TB, c chain.Chain[S], opts qsd.Options, obs ...qsd.Observable[S]) *qsd.Result[S] {
 	t.Helper()

@@ -6,6 +6,7 @@ import (
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/qsd/internal/infer"
 	"github.com/quasistat/quasistat/qsd/internal/method/blocks"
+	"github.com/quasistat/quasistat/qsd/internal/method/counting"
 	"github.com/quasistat/quasistat/qsd/internal/method/flemingviot"
 	"github.com/quasistat/quasistat/qsd/internal/method/splitting"
 	"github.com/quasistat/quasistat/qsd/internal/method/tours"
@@ -23,6 +24,10 @@ const (
 	// length follows the measured relaxation. It serves every chain, but must see
 	// absorptions to find their rate.
 	Blocks Method = "blocks"
+
+	// Counting counts the moves out of each state, and solves the chain that they make.
+	// It finds rates of any size, on chains that keep to at most 200,000 states.
+	Counting Method = "counting"
 
 	// Splitting keeps weighted walkers all along the way to absorption. It finds
 	// rates far too small to be seen by waiting.
@@ -63,6 +68,7 @@ const (
 func methods[S any]() []method[S] {
 	return []method[S]{
 		{Blocks, blocks.New[S], blocks.Judge, takesDoeblin | takesLanes},
+		{Counting, counting.New[S], counting.Judge, 0},
 		{Splitting, splitting.New[S], splitting.Judge, 0},
 		{FlemingViot, flemingviot.New[S], flemingviot.Judge, 0},
 		{Vanilla, tours.Vanilla[S], tours.JudgeVanilla, takesDoeblin},

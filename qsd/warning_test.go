@@ -1,6 +1,7 @@
 package qsd_test
 
 import (
+	"cmp"
 	"strings"
 	"testing"
 
@@ -52,6 +53,7 @@ func TestWarnings(t *testing.T) {
 		{"one replica", qsd.OneReplica, loopy, qsd.Options{Steps: 1e4, Replicas: 1}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			c.opts.Method = cmp.Or(c.opts.Method, qsd.Blocks)
 			r := estimate(t, c.chain, c.opts)
 			sound(t, r)
 			if !warned(r, c.code) {
@@ -77,11 +79,11 @@ func (stages) Rate(s int) float64                      { return min(0.7+float64(
 
 func TestStoreKeepsASlowFirstStageOrSaysThatItLostIt(t *testing.T) {
 	t.Parallel()
-	near(t, "two stages: the rate", estimate(t, stages{1}, qsd.Options{Steps: 1e6}).AbsorptionRate, 0.7, 0.01)
+	near(t, "two stages: the rate", estimate(t, stages{1}, qsd.Options{Steps: 1e6, Method: qsd.Blocks}).AbsorptionRate, 0.7, 0.01)
 
 	// Here the first stage holds 1e-10 of the QSD, too little for any store.
 	for seed := range uint64(4) {
-		if r := estimate(t, stages{19}, qsd.Options{Seed: seed, Steps: 1e6}); r.AbsorptionRate.Lo > 0.7 && len(r.Warnings) == 0 {
+		if r := estimate(t, stages{19}, qsd.Options{Seed: seed, Steps: 1e6, Method: qsd.Blocks}); r.AbsorptionRate.Lo > 0.7 && len(r.Warnings) == 0 {
 			t.Errorf("twenty stages: the rate is %+v, with no warning", r.AbsorptionRate)
 		}
 	}
@@ -96,8 +98,8 @@ func TestEndlessTourRegainsItsWeight(t *testing.T) {
 	c := chains.Plain(truth.Must(chain.BirthDeath(200,
 		func(k int) float64 { return 2 * float64(k) * min(0.15+float64(k)/25, 1) * (1 - float64(k)/200) },
 		func(k int) float64 { return float64(k) })), 1)
-	high := estimate(t, chains.Plain(c, 100), qsd.Options{Steps: 4e6})
-	if low := estimate(t, c, qsd.Options{Steps: 4e6}); low.Absorptions > 0 || low.Lifetime.Lo < high.Lifetime.Lo*0.9 {
+	high := estimate(t, chains.Plain(c, 100), qsd.Options{Steps: 4e6, Method: qsd.Blocks})
+	if low := estimate(t, c, qsd.Options{Steps: 4e6, Method: qsd.Blocks}); low.Absorptions > 0 || low.Lifetime.Lo < high.Lifetime.Lo*0.9 {
 		t.Errorf("from a low start the lifetime is %+v after %d absorptions, and from a high one %+v", low.Lifetime, low.Absorptions, high.Lifetime)
 	}
 }
@@ -120,7 +122,7 @@ func TestNoWarningWhereAllIsWell(t *testing.T) {
 }
 
 func TestFewAbsorptionsNamesSplitting(t *testing.T) {
-	r := estimate(t, truth.BirthDeath("complete-100-3"), qsd.Options{Steps: 1e5})
+	r := estimate(t, truth.BirthDeath("complete-100-3"), qsd.Options{Steps: 1e5, Method: qsd.Blocks})
 	if len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0].Message, "splitting") {
 		t.Errorf("the warnings are %v", r.Warnings)
 	}

@@ -48,8 +48,21 @@ func newTriangle(lengths []int32) triangle {
 	return triangle{first, make([]int32, size), newWides(size)}
 }
 
+func (t *triangle) row(i int32) (columns []int32, values []float64, exponents []int32) {
+	columns = t.column[t.first[i]:t.first[i+1]]
+	return columns, t.m[t.first[i]:][:len(columns)], t.e[t.first[i]:][:len(columns)]
+}
+
 // pull returns sum plus row i times x.
 func (t *triangle) pull(i int32, x []wide, sum wide) wide {
+	columns, values, exponents := t.row(i)
+	plain, unusual := 0.0, int32(0)
+	for p, j := range columns {
+		plain, unusual = plain+values[p]*x[j].m, unusual|exponents[p]|x[j].e
+	}
+	if unusual == 0 {
+		return sum.plus(widen(plain))
+	}
 	for p := t.first[i]; p < t.first[i+1]; p++ {
 		sum = sum.plusProduct(t.at(p), x[t.column[p]])
 	}
@@ -58,9 +71,15 @@ func (t *triangle) pull(i int32, x []wide, sum wide) wide {
 
 // push adds row i times x[i] to x.
 func (t *triangle) push(i int32, x []wide) {
-	for p := t.first[i]; p < t.first[i+1]; p++ {
-		j := t.column[p]
-		x[j] = x[j].plusProduct(t.at(p), x[i])
+	columns, values, exponents := t.row(i)
+	by := x[i]
+	for p, j := range columns {
+		// This is plusProduct, which is too long to be inlined.
+		if to := &x[j]; to.e != by.e+exponents[p] || to.m == 0 || to.m >= 0x1p255 || values[p]*by.m >= 0x1p255 {
+			*to = to.plusProduct(wide{values[p], exponents[p]}, by)
+		} else {
+			to.m += values[p] * by.m
+		}
 	}
 }
 

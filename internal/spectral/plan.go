@@ -21,11 +21,17 @@ type plan struct {
 
 // newPlan returns nil if the factors would be too large, or cost more than m has left.
 func newPlan(g, reversed *Graph, m *meter) (*plan, error) {
+	return newPlanEnding(-1, g, reversed, m)
+}
+
+// newPlanEnding is newPlan with the given state last, if there is such a state.
+func newPlanEnding(last int32, g, reversed *Graph, m *meter) (*plan, error) {
 	limit := min(maxFill, m.left/40)
 	order, depth, err := dissect(g, reversed, limit, m)
 	if order == nil {
 		return nil, err
 	}
+	moveLast(order, func(i int32) bool { return i == last })
 	n := g.len()
 	p := &plan{
 		sides: [2]*Graph{g, reversed}, order: order, place: inverse(order), depth: depth,

@@ -54,8 +54,6 @@ func Method[S any](ctx context.Context, m *engine.Model[S], goal Goal) stored.Ch
 // The names are those of package qsd.
 const blocksMethod = "blocks"
 
-func (t *trial[S]) choose() stored.Choice { return t.uncounted() }
-
 // length returns the usual number of steps in a run of the trial.
 func (t *trial[S]) length() int64 { return min(t.goal.Steps/trialShare, longestTrial) }
 

@@ -42,7 +42,7 @@ func (d Diagnosis) Drift() Warning {
 		return Warn(NoQSD, "The mean bin kept rising, from %.4g to %.4g over the last seven eighths of the run. %s", first, last, advice)
 	}
 	_, _, dying := p.growth(record.ProbeRate, func(rate float64) float64 { return 1 / (1 - rate) })
-	if !p.Design.Continuous && p.Absorptions >= EnoughAbsorptions && (d.Rate.Hi >= 1 || dying && d.Rate.Mean > nearlyAlways) {
+	if !p.Design.Continuous && p.Absorptions >= EnoughAbsorptions && d.Rate.Mean > nearlyAlways && (dying || d.Rate.Hi >= 1 && len(p.Replicas) > 1) {
 		return Warn(NoQSD, "By the end nearly every step was absorbed. The chain seems sure to die within a bounded number "+
 			"of steps, in which case it has no QSD and the distribution only shows its last states. Check the model.")
 	}

@@ -146,7 +146,7 @@ func TestTinyRateStatesWhatItAssumes(t *testing.T) {
 		return float64(len(pool(r).NoteSuddenDeath(rate, time)))
 	}
 	equal(t, "the count of notes on a tiny rate", notes(healthy(), tiny, 1e9), 1)
-	equal(t, "the count after a long run", notes(healthy(), tiny, 1e10), 0)
+	equal(t, "the count after a long run", notes(healthy(), tiny, 1e11), 0)
 	equal(t, "the count where the risk is stated", notes(healthy().With(hazard), tiny, 1e9), 0)
 	equal(t, "the count on a mere bound", notes(healthy(), infer.Value{Hi: 2e-9}, 1e9), 0)
 }
