@@ -1,6 +1,10 @@
 package spectral
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/quasistat/quasistat/internal/trace"
+)
 
 // wides is a vector of wide numbers with the mantissas side by side, so that
 // those of ordinary size can go through vector instructions.
@@ -144,6 +148,7 @@ func (f *factors) eliminate(pivot func(i int32, returning wide) wide) (bool, err
 	n := int32(len(f.order))
 	for i := range n {
 		if i%stride == 0 {
+			trace.Stage(f.meter.ctx, "factorizing", float64(i)/float64(n))
 			if err := f.meter.spend(f.factorCost * float64(min(stride, n-i)) / float64(n)); err != nil {
 				return false, err
 			}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quasistat/quasistat/internal/trace"
 )
 
 // maxWork bounds an exact solve, at several minutes.
@@ -69,6 +71,7 @@ func (sp *Space[S]) Solve(ctx context.Context) (*Limit, error) {
 }
 
 func (sp *Space[S]) limit(m *meter) (*Limit, error) {
+	trace.Stage(m.ctx, "solving", 0)
 	s, err := sp.system(m)
 	if err != nil {
 		return nil, err

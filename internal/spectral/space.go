@@ -2,6 +2,7 @@ package spectral
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/deep"
 	"github.com/quasistat/quasistat/internal/guard"
+	"github.com/quasistat/quasistat/internal/trace"
 )
 
 // StartSamples is how often a random Start is drawn.
@@ -124,6 +126,9 @@ func (l *lister[S]) begin(start Start[S]) error {
 
 // readRow adds the moves from state i to the graph, as its next row.
 func (l *lister[S]) readRow(i int32) {
+	if i%1024 == 0 {
+		trace.Stage(l.ctx, "listing the states", float64(i)/cmp.Or(l.Info.States, math.Inf(1)))
+	}
 	l.current, l.stay = i, 0
 	l.graph.endRow(l.read(l.States[i]))
 	if l.Rate == nil {

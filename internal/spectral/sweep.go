@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/quasistat/quasistat/internal/trace"
 )
 
 const (
@@ -73,6 +75,7 @@ func (s *sweeper) converge(x []float64, step func(x []float64), enough func(chan
 		change := s.mixer.observe(x, y)
 		if change < best/2 {
 			best, bestAt = change, sweep
+			trace.Stage(s.meter.ctx, "iterating", min(math.Log(change)/math.Log(epsilon), 1)) // the share of the digits
 		}
 		stalled := sweep - bestAt
 		if change < 32*epsilon || change < 1e-12 && stalled > 2*memory || enough != nil && enough(change) {

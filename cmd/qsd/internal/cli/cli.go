@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/spf13/pflag"
 
@@ -24,11 +25,15 @@ const (
 // The end of ctx stands for a signal.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	c := &command{stdin: stdin, stdout: stdout, stderr: stderr}
+	return c.execute(ctx, args)
+}
+
+func (c *command) execute(ctx context.Context, args []string) int {
 	err := c.parse(args)
 	if errors.Is(err, pflag.ErrHelp) {
-		_, err = io.WriteString(stdout, c.help())
+		_, err = io.WriteString(c.stdout, c.help())
 	} else if c.version {
-		_, err = fmt.Fprintln(stdout, versionLine())
+		_, err = fmt.Fprintln(c.stdout, versionLine())
 	} else if err == nil {
 		err = c.run(ctx)
 	}
@@ -53,6 +58,7 @@ type command struct {
 	settings
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	writing        sync.Mutex // see protect
 }
 
 func (c *command) run(ctx context.Context) error {

@@ -41,7 +41,7 @@ func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(f
 			errs = append(errs, err)
 			break
 		} else if out.path != "" {
-			errs = append(errs, writeFile(out.path, out.content))
+			errs = append(errs, c.writeFile(out.path, out.content))
 		}
 	}
 	if printed == nil {
@@ -54,6 +54,7 @@ func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(f
 
 func (c *command) print(content func() ([]byte, error)) error {
 	data, err := content()
+	defer c.protect()()
 	if err == nil {
 		_, err = c.stdout.Write(data)
 	}
@@ -64,8 +65,9 @@ func (c *command) print(content func() ([]byte, error)) error {
 }
 
 // writeFile replaces a file whole or not at all. A device or a pipe is written in place.
-func writeFile(path string, content func() ([]byte, error)) error {
+func (c *command) writeFile(path string, content func() ([]byte, error)) error {
 	data, err := content()
+	defer c.protect()()
 	if info, statErr := os.Stat(path); err == nil && statErr == nil && !info.Mode().IsRegular() {
 		err = os.WriteFile(path, data, 0o666)
 	} else if err == nil {

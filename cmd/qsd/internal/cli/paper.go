@@ -59,7 +59,7 @@ func (c *command) runPaper(ctx context.Context) error {
 	for i, e := range experiments {
 		f, err := e.Figure(ctx, opts, func(share float64) { bar.show((float64(i) + share) / float64(len(experiments))) })
 		if err == nil {
-			err = writeFile(run.Files[i], func() ([]byte, error) { return figure.Convergence(f, opts.Seeds, c.pageAs(c.format)) })
+			err = c.writeFile(run.Files[i], func() ([]byte, error) { return figure.Convergence(f, opts.Seeds, c.pageAs(c.format)) })
 		}
 		if err != nil {
 			failure, run.Files = fmt.Errorf("the %s experiment: %w", e.Name, err), run.Files[:i]

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -48,7 +49,7 @@ func (p *progress) show(share float64) {
 	if p.began.IsZero() {
 		p.began, p.drawn, p.first = now, now, share
 	}
-	if p.width == 0 || share <= p.first || now.Sub(p.drawn) < 200*time.Millisecond {
+	if p.width == 0 || share <= p.first || now.Sub(p.drawn) < redraw {
 		return
 	}
 	spent := now.Sub(p.began).Seconds()
@@ -61,12 +62,31 @@ func (p *progress) show(share float64) {
 	if p.atMost {
 		text = "at most " + text
 	}
-	const cells = 30
-	full := min(int(share*cells), cells)
-	line := fmt.Sprintf("[%s%s] %3.0f%%  %s", strings.Repeat("#", full), strings.Repeat(".", cells-full), 100*share, text)
-	line = line[max(len(line)-p.width+1, 0):] // a line that wraps cannot be drawn over
+	p.draw(share, text)
+}
+
+// redraw is the time between two drawings of the bar.
+const redraw = 200 * time.Millisecond
+
+// draw fits the line to the terminal, since one that wraps cannot be drawn over.
+// The bar shrinks first, and then the text goes. A share of 0 is unknown.
+func (p *progress) draw(share float64, text string) {
+	const fewestCells, mostCells = 5, 30
+	room := cmp.Or(terminalWidth(p.out), p.width) - 1 // the window may have changed
+	line := text
+	if share > 0 {
+		percent := fmt.Sprintf("%3.0f%%", 100*share)
+		line = percent + "  " + text
+		if cells := min(room-len(line)-len("[] "), mostCells); cells >= fewestCells {
+			full := min(int(share*float64(cells)), cells)
+			line = "[" + strings.Repeat("#", full) + strings.Repeat(".", cells-full) + "] " + line
+		} else if len(line) > room {
+			line = percent
+		}
+	}
+	line = line[:min(len(line), room)]
+	p.width, p.shown, p.drawn = room+1, min(max(p.shown, len(line)), room), p.now()
 	fmt.Fprintf(p.out, "\r%-*s", p.shown, line)
-	p.shown, p.drawn = max(p.shown, len(line)), now
 }
 
 // clear removes the bar, and the ^C that the terminal may have put after it.

@@ -12,6 +12,8 @@ import (
 
 // solve runs the solver that the verb names. progress is told the steps done and the budget.
 func (c *command) solve(ctx context.Context, s solver, progress func(done, budget int64)) (r *report.Report, err error) {
+	ctx, done := c.watch(ctx)
+	defer done()
 	if c.verb == "exact" {
 		r, err = await(ctx, func() (*report.Report, error) { return s.exact(ctx) })
 	} else {
@@ -61,6 +63,7 @@ func (c *command) runOnce(ctx context.Context, build builder) error {
 	}
 	if shard := c.options.Shard; shard.Count > 0 && unfinished {
 		c.say("shard %d/%d is not finished, so %s was not written", shard.Index, shard.Count, c.out)
+		return errReported // even at a deadline, or a script would merge an older file
 	} else if shard.Count > 0 {
 		c.say("this is shard %d/%d alone, written to %s; qsd merge joins the shards", shard.Index, shard.Count, c.out)
 	}

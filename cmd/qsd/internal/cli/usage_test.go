@@ -5,6 +5,9 @@ import (
 	"testing"
 	"time"
 	"unicode/utf8"
+
+	"github.com/quasistat/quasistat/internal/testkit/truth"
+	"github.com/quasistat/quasistat/internal/trace"
 )
 
 func TestBadUsage(t *testing.T) {
@@ -165,6 +168,30 @@ func TestVersion(t *testing.T) {
 	}
 }
 
+func TestExactShowsItsStages(t *testing.T) {
+	var out strings.Builder
+	stage, done := (&progress{out: &out, width: 80, now: time.Now}).followStages()
+	furthest := make(map[string]float64)
+	ctx := trace.With(t.Context(), trace.Hooks{Stage: func(name string, share float64) { furthest[name] = max(furthest[name], share) }})
+	for _, c := range []string{"exact --graph ring:13", "exact queue --capacity 2000 --rho 1"} {
+		s := new(command)
+		if err := s.parse(strings.Fields(c)); err != nil {
+			t.Fatal(err)
+		}
+		truth.Must(truth.Must(truth.Must(s.model.load(s))(s.grid(allValues)[0])).exact(ctx))
+	}
+	for _, name := range []string{"listing the states", "iterating", "factorizing"} {
+		if share := furthest[name]; share < 0.5 || share > 1 {
+			t.Errorf("%s came to %v", name, share)
+		}
+	}
+	stage("iterating", 0.5)
+	time.Sleep(2 * redraw)
+	if done(); !strings.Contains(out.String(), "50%  iterating, ") {
+		t.Errorf("%q", &out)
+	}
+}
+
 func TestProgress(t *testing.T) {
 	var out strings.Builder
 	now := time.Unix(1, 0)
@@ -177,6 +204,13 @@ func TestProgress(t *testing.T) {
 	}
 	if p.clear(); !strings.HasSuffix(out.String(), strings.Repeat(" ", 48)+"\r") {
 		t.Errorf("%q", &out)
+	}
+	for width, want := range map[int]string{30: "[#######......]  60%  9 s left", 20: " 60%  9 s left", 10: " 60%"} {
+		out.Reset()
+		(&progress{out: &out, width: width + 1, now: time.Now}).draw(0.6, "9 s left")
+		if out.String() != "\r"+want {
+			t.Errorf("in %d columns: %q", width, &out)
+		}
 	}
 	if o := invoke(t.Context(), "", "estimate --steps 1e15 --workers 1 --deadline 700ms"); o.stderr != "" {
 		t.Errorf("with no terminal: %q", o.stderr)
