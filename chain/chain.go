@@ -21,7 +21,8 @@ type Info struct {
 	Bins int
 
 	// States is an upper bound on the number of living states, so that an exact solver
-	// can refuse at once a chain that is too large. It is +Inf for an unbounded chain.
+	// can refuse at once a chain that is too large. It is +Inf for a chain that is
+	// or may be unbounded, and with Bins set, for one that is finite but too large to count.
 	States float64
 
 	// Absorbing lists, in increasing order, the bins that hold no living state.

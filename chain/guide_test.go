@@ -38,6 +38,22 @@ func ExampleChain() {
 	// Output: lifetime 13, P(4) = 0.20
 }
 
+func (walk) Exit(k int) chain.Label {
+	switch k {
+	case 0:
+		return "lost"
+	case 8:
+		return "fixed"
+	}
+	return ""
+}
+
+func TestWalkNamesItsExits(t *testing.T) {
+	if err := chaintest.Check(walk{}); err != nil || inspect(walk{}, nil).Exit == nil {
+		t.Errorf("its Exit was not found, or is at fault: %v", err)
+	}
+}
+
 // epidemic counts the infected among n people who all meet.
 type epidemic struct {
 	n      int

@@ -21,6 +21,24 @@ func ExampleSolve() {
 	// Output: absorption rate 5.02819065e-52, mean 87.4817 active nodes
 }
 
+// From one active node, a third of the outbreaks die out at once, and the rest last for ages.
+func ExampleSolve_fromStart() {
+	c, err := chain.CompleteContact(100, 3)
+	if err != nil {
+		log.Fatal(err)
+	}
+	s, err := reference.Solve(c, reference.Options{
+		Start:     []float64{0, 1},
+		Survival:  []float64{1, 1e18},
+		Quantiles: []float64{0.25, 0.5},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("mean %.4g, survival %.4f, quantiles %.4g\n", s.TimeFromStart, s.Survival, s.Quantiles)
+	// Output: mean 1.4e+18, survival [0.6976 0.4135], quantiles [0.5484 6.001e+17]
+}
+
 func ExampleSpectrum() {
 	c, err := chain.Queue(0.8, 100)
 	if err != nil {

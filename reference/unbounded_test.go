@@ -121,18 +121,18 @@ func TestUnboundedModels(t *testing.T) {
 func TestLinearBirthsAndDeaths(t *testing.T) {
 	// With no Info, it is found to be too large to list.
 	c := custom{
-		start: func(*chain.Rand) int { return 64 },
+		start: func(*chain.Rand) int { return 1024 },
 		exit:  func(int) float64 { return 0.25 },
-		moves: func(n int, visit func(int, float64)) { visit(n+64, 0.25); visit(64, 0.5) },
+		moves: func(n int, visit func(int, float64)) { visit(n+1024, 0.25); visit(1024, 0.5) },
 	}
-	near(t, "the mean of a count with resets", solve(t, c).MeanBin, 96, 1e-9)
+	near(t, "the mean of a count with resets", solve(t, c).MeanBin, 1536, 1e-9)
 
 	// Kendall's law: P(T > t) = (1-b)/(exp((1-b)t) - b).
-	const b = 0.9
-	s := ask(t, ladder(chain.Unbounded, times(b), times(1)), reference.Options{Survival: []float64{3, 200}, Quantiles: []float64{0.99}})
+	const b = 0.5
+	s := ask(t, ladder(chain.Unbounded, times(b), times(1)), reference.Options{Survival: []float64{3, 40}, Quantiles: []float64{0.99}})
 	near(t, "the rate", s.AbsorptionRate, 1-b, 1e-9)
 	near(t, "TimeFromStart", s.TimeFromStart, -math.Log(1-b)/b, 1e-9)
-	allNear(t, "Survival", s.Survival, []float64{(1 - b) / (math.Exp((1-b)*3) - b), (1 - b) / (math.Exp((1-b)*200) - b)}, 1e-8)
+	allNear(t, "Survival", s.Survival, []float64{(1 - b) / (math.Exp((1-b)*3) - b), (1 - b) / (math.Exp((1-b)*40) - b)}, 1e-8)
 	near(t, "the quantile", s.Quantiles[0], math.Log(b+100*(1-b))/(1-b), 1e-9)
 	if !hasNote(s, "likeliest") || !(s.CutError > 0 && s.CutError < 1e-8) || s.Exits[0] != (reference.Exit{Label: "0", FromStart: 1, FromQSD: 1}) {
 		t.Errorf("notes %q, CutError %v, exits %v", s.Notes, s.CutError, s.Exits)

@@ -51,7 +51,7 @@ func (g *grower[S]) lookBeyond(answer *round[S]) (*round[S], error) {
 	// back, since it may be merely slow.
 	suspect := !g.allReturn(answer)
 	g.why = fmt.Sprintf("past the likeliest %d there are states from which it does not come back", n)
-	for last := answer; n < g.len() && (suspect || maxWork-g.meter.left < cheapWork); {
+	for last := answer; n < g.len() && (suspect || g.spent() < cheapWork); {
 		n = min(mostGrowth*n, g.len())
 		now, err := g.solve(n)
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/testkit/chains"
 	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
@@ -152,5 +153,23 @@ func TestCurveThatCannotBeFollowed(t *testing.T) {
 	c.steps.allowance, c.krylov = 0, &krylov{course: c.course}
 	if _, err := c.Survival(1e5); !errors.Is(err, ErrPrecision) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestCurveOfRandomChains(t *testing.T) {
+	// The three ways share no arithmetic, so each checks the others.
+	for seed := range uint64(12) {
+		curve := curveOf(t, chains.Random(seed, seed%2 == 0, 12, 3, 1+int(seed%3), 1e-3), 1)
+		curve.steps.allowance = math.Inf(1)
+		projected := truth.Must(newKrylov(curve.course))
+		const time = 5001
+		want := truth.Must(curve.steps.hazard(time))
+		if got := truth.Must(curve.squares.hazard(time)); math.Abs(got/want-1) > 1e-9 {
+			t.Errorf("seed %d: squares give the hazard %v, and steps %v", seed, got, want)
+		}
+		got, doubt, err := projected.hazard(time, truth.Must(curve.steps.roughness()))
+		if err != nil || math.Abs(got-want) > doubt+1e-9*want {
+			t.Errorf("seed %d: the projection gives %v ± %v (%v), and steps %v", seed, got, doubt, err, want)
+		}
 	}
 }

@@ -10,7 +10,8 @@
 // The states are split into communicating classes (classes.go). Each class is a
 // block, solved by a factorization (noda.go) or by sweeps (sweep.go). The classes
 // are then ranked by their rates (ranking.go) and joined into the limit from a
-// start (limit.go).
+// start (limit.go). An unbounded chain is solved on a growing part of it (grow.go).
+// The exits (exits.go) and the survival curve (curve.go) build on the limit.
 package spectral
 
 import (

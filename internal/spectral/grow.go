@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/quasistat/quasistat/chain"
 )
@@ -27,6 +28,9 @@ const (
 	// digits only as a power of its length, and after patience may stop at tolerableCost.
 	mostCost, tolerableCost = 5e-9, 1e-5
 	patience                = 1e10
+
+	// Past costlyWork, a first answer whose cut costs little is not solved again on a larger set.
+	costlyWork = 1e9
 )
 
 // Find lists the states of a chain, or enough of them if they are unbounded, and solves
@@ -69,6 +73,8 @@ type grower[S any] struct {
 	why   string // the last set was not enough
 }
 
+func (g *grower[S]) spent() float64 { return maxWork - g.meter.left }
+
 func grow[S any](ctx context.Context, m chain.Methods[S], start Start[S], maxStates int) (*Space[S], *Limit, error) {
 	r, err := newRegion(ctx, m, start, maxStates)
 	if err != nil {
@@ -87,7 +93,7 @@ func grow[S any](ctx context.Context, m chain.Methods[S], start Start[S], maxSta
 }
 
 func (g *grower[S]) settle() (*round[S], error) {
-	var last *round[S]
+	last := new(round[S])
 	least := len(g.start) + firstCut
 	for most := least; ; {
 		if err := g.expand(least, most); err != nil {
@@ -106,9 +112,9 @@ func (g *grower[S]) settle() (*round[S], error) {
 			}
 		case now.limit == nil:
 			g.why, growth = fmt.Sprintf("it passes through the likeliest %d and never returns", g.len()), mostGrowth
-		case last != nil && last.limit != nil:
+		case last.limit != nil || g.spent() > costlyWork && now.cost(last) < mostCost:
 			cost := now.cost(last)
-			if cost > mostCost && (cost > tolerableCost || maxWork-g.meter.left < patience) {
+			if cost > mostCost && (cost > tolerableCost || g.spent() < patience) {
 				g.why, growth = fmt.Sprintf("at %d it still moves by %.2g of itself", g.len(), cost), mostGrowth
 				break
 			}
@@ -171,7 +177,20 @@ func (r *round[S]) change(from *round[S]) float64 {
 }
 
 // cost estimates the error that is left, as if it fell only as 1 over the number of states.
+// With no answer to compare, it takes what one more layer of states would change, to
+// first order, times the number of states. That is right in size even for a queue.
 func (r *round[S]) cost(last *round[S]) float64 {
+	if last.limit == nil {
+		lasting := slices.Clone(r.limit.left)
+		for i, worth := range r.limit.right {
+			lasting[i] = lasting[i].times(worth)
+		}
+		if largest(lasting).zero() {
+			return 1
+		}
+		layer := dot(lasting, r.cut).over(total(lasting).times(r.limit.rate))
+		return max(layer.float()*float64(len(r.States)), r.escape.float())
+	}
 	added := float64(len(r.States))/float64(len(last.States)) - 1
 	return max(r.change(last)/added, r.escape.float())
 }
