@@ -28,8 +28,9 @@ const (
 	// beside the 1/restarts that it has anyway. So it holds several times as many.
 	usualStored, storedPerRestart = 64, 4
 
-	// usualBytes caps the usual states, which a large system may never restart from.
-	usualBytes = 2 << 20
+	// usualBytes caps the usual states, which a large system may never restart
+	// from. It still keeps a replica's usual share of the sample states.
+	usualBytes, fewestUsual = 1 << 20, 8
 
 	// With lanes, copies at that rate would take longer than all the steps.
 	storedPerLaneRestart = 1
@@ -55,7 +56,7 @@ func (p *Store[S]) Len() int { return len(p.states) }
 func (p *Store[S]) Tune(s S, time, steps, restarts float64) {
 	r := p.replica
 	capacity := r.Capacity(s, false, stampBytes, fewestStored)
-	usual := float64(min(max(usualBytes/r.stateSize, fewestStored), usualStored))
+	usual := float64(min(max(usualBytes/r.stateSize, fewestUsual), usualStored))
 	perRestart := float64(storedPerRestart)
 	if r.Model.Design.Lanes {
 		perRestart = storedPerLaneRestart
