@@ -25,8 +25,9 @@ var (
 	directionWord = regexp.MustCompile(`(?:^|[^\w-])(un-?|non-?|not (?:a )?)?directed\b(\s*[:=]\s*(?:false|no|0))?`)
 
 	// A comment states that the graph is directed, or merely says so of some graph.
-	statesDirected = regexp.MustCompile(`^(\W*|.*[:=,;(]\s*|.*\b(is|are)\s+)((an?|the|weighted|unweighted|simple),?\s+)*directed(\s*($|[,.;:=()])|\s+(and\s|(\w+\s+)?` + graphNouns + `))`)
-	directedGraph  = regexp.MustCompile(`directed,?\s+([\w-]+\s+){0,2}` + graphNouns)
+	statesDirected = regexp.MustCompile(`^(\W*|.*[:=,;(]\s*|.*\b(is|are)\s+)((an?|the|weighted|unweighted|simple),?\s+)*directed(\s*($|[,.;:=()])|\s+(and\s|(\w+\s+)?` + graphNouns + `))|` +
+		graphNouns + `s?\s+(is|are)\s+directed\s+(from|and)\b`)
+	directedGraph = regexp.MustCompile(`directed,?\s+([\w-]+\s+){0,2}` + graphNouns)
 )
 
 func readPreamble(comments []string) (preamble, *Error) {

@@ -46,7 +46,7 @@ func plainlyNamedEnds(names []string) (from, to int, ok bool) {
 	third := slices.ContainsFunc(names, func(name string) bool {
 		return slices.Contains([]string{"3", "c", "0"}, endNouns.Replace(columnKey(name)))
 	})
-	return from, to, !series || !third && len(names[to]) > 1 && key != "v2"
+	return from, to, !series || !third && len(columnKey(names[to])) > 1 && key != "v2"
 }
 
 // namedEnds returns the columns whose names are those of the ends of an edge.

@@ -26,10 +26,13 @@ func weighAdjacencyMatrix(in *input, opts GraphOptions) evidence {
 	if !in.whole {
 		return when(width > len(rows) && 2*withZero > len(rows), shown)
 	}
+	// A matrix with a slip in it, or a line too few, must be reported as that.
+	even := len(slices.DeleteFunc(slices.Clone(rows[1:]), func(r row) bool { return len(r.ends) == width })) <= 1
+	_, _, endsNamed := namedEnds(rows[0].cells(0, rows[0].hi))
+	nearly := even && (width > 3 || width == 3 && endsNamed) && len(rows) >= width-1 && len(rows) <= width+2 && withZero >= width-1
 	s := in.trySheet(opts.Header, true)
-	if s == nil { // if it is a matrix with a slip in it, the slip must be reported
-		even := len(slices.DeleteFunc(slices.Clone(rows[1:]), func(r row) bool { return len(r.ends) == width })) <= 1
-		return when(even && width > 3 && len(rows) >= width-1 && len(rows) <= width+2 && withZero >= width-1, likely)
+	if s == nil {
+		return when(nearly, likely)
 	}
 	named := s.rowLabels != nil && !slices.ContainsFunc(s.rowLabels, isNumber)
 	binary := !slices.ContainsFunc(s.entries, func(e chain.Entry) bool { return e.Weight != 1 })
@@ -38,10 +41,10 @@ func weighAdjacencyMatrix(in *input, opts GraphOptions) evidence {
 	case s.labelsAgree() && (named || s.cols > 3 || s.cols == 3 && s.rows == 3 && !counting(s.rowLabels)), binary && min(s.rows, s.cols) > 2:
 		return shown
 	case s.rows != s.cols:
-		return when(named && s.cols > 2 && 4*len(s.entries) < 3*s.rows*s.cols, likely)
+		return when(nearly && s.rowLabels == nil || named && s.cols > 2 && 4*len(s.entries) < 3*s.rows*s.cols, likely)
 	case n > 2 && hollow, n > 3 && s.symmetric(), n == 2 && hollow && (named || s.labelsAgree()):
 		return shown
-	case n > 3, n == 3 && s.rowLabels != nil && s.labelsAgree():
+	case n > 3, n == 3 && s.rowLabels != nil && (nearly || s.labelsAgree()):
 		return usual
 	case n == 2 && hollow && s.rowLabels == nil:
 		// Two lines such as "0 3" and "3 0". With ones, both readings give one graph.
@@ -103,7 +106,7 @@ func readAdjacencyMatrix(in *input, opts GraphOptions) (*linkList, *Error) {
 
 // nameNodes makes the table square, with a node for each label.
 func (s *sheet) nameNodes() *Error {
-	s.dropMargins(false)
+	s.dropMargins(MatrixOptions{Kind: "rates"}) // weights are as free as rates
 	if err := s.checkLabels(); err != nil {
 		return err
 	}
@@ -122,7 +125,10 @@ func (s *sheet) nameNodes() *Error {
 		return fault(s.rowLines[0], 0, "the %s and %s do not name the same nodes, as those of an adjacency matrix must; "+
 			"if they are two kinds of node, list the edges", count(s.rows, "row"), count(s.cols, "column"))
 	}
-	if s.labelByPosition(); s.labels == nil {
+	if err := s.labelByPosition(); err != nil {
+		return err
+	}
+	if s.labels == nil {
 		s.labels = numbered(s.rows, 0)
 	}
 	return nil

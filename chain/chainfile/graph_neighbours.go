@@ -147,12 +147,16 @@ func weighAdjacencyList(in *input, opts GraphOptions) evidence {
 	switch {
 	case !ok:
 		return unfit
+	case f.repeatedHead && ragged && f.longest > 2 && !f.numeric && !f.twice && !f.laterRepeats && f.irregular > 1:
+		return usual
 	case f.repeatedHead: // Gephi allows it, but so does every list of edges
-		return when(ragged && f.longest > 2 && !f.twice && (f.laterNodes && !f.numeric || f.longest > 3), possible)
+		return when(ragged && f.longest > 2 && !f.twice && (!f.numeric && (f.laterNodes || !f.laterRepeats) && !f.strangeTop || f.longest > 3), possible)
 	case f.closed && f.longest == 2 && f.irregular == 1 && rows[len(rows)-1].hi == 2 && !f.strangeTop: // an edge that lost an end
 		return usual
-	case f.closed && (f.shortest == 1 || f.longest > 3 && !f.twice), f.mutual && (f.lines > 3 || ragged || !f.numeric):
+	case f.closed && (f.shortest == 1 || f.longest > 3 && !f.twice), f.mutual && (ragged || !f.numeric || f.lines > 6):
 		return shown
+	case f.mutual && f.lines > 4: // a short ring, or a few edges whose weights happen to be nodes
+		return likely
 	case f.twice || f.longest < 3:
 		return unfit
 	case f.mutual:

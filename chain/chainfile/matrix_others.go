@@ -13,6 +13,16 @@ func secondMatrix(in *input) int {
 	if line := labelsStartAgain(rows); line > 0 {
 		return line
 	}
+	// Another header, of other labels, between rows of numbers.
+	if first := slices.IndexFunc(rows, holdsData); first > 0 {
+		for k := first + 1; k+1 < len(rows); k++ {
+			r := rows[k]
+			if numbers, words := tally(r, r.lo); numbers == 0 && words > 1 && !holdsData(r) && r.hi >= rows[first].hi-1 &&
+				!r.equal(rows[first-1]) && holdsData(rows[k+1]) && rows[k+1].hi >= r.hi {
+				return r.line
+			}
+		}
+	}
 	// Without labels: more rows than columns, which fall into equal parts.
 	data := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { _, words := tally(r, r.lo); return words > 0 || r.hi-r.lo < 2 })
 	width := commonest(data, func(r row) int { return r.hi })
@@ -118,15 +128,17 @@ func weighHistories(in *input, opts MatrixOptions) evidence {
 		}
 		// A table of small counts has zeros, and one of 0 and 1 may be a matrix.
 		coded := gapless(seen) && (seen["0"] == 0 || len(body) > width+1)
-		return len(seen) > 1 && cells >= timesEach*len(seen) && (words == len(seen) || coded)
+		return len(seen) > 1 && (words == len(seen) && cells >= 2*len(seen) || coded && cells >= timesEach*len(seen))
 	}
 	names := top.cells(0, top.hi)
 	state := slices.IndexFunc(names, func(name string) bool { return name != "" && stateNouns.Replace(columnKey(name)) == "" })
 	var fits bool
 	switch {
-	case state >= 0 && slices.ContainsFunc(names, isHistoryName): // a line for each sighting, with a header
+	case len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isHistoryName(name) })) > 1: // who and when
+		fits = len(body) > 2 && !identifiers(column(body, slices.IndexFunc(names, isHistoryName)))
+	case state >= 0 && slices.ContainsFunc(names, isHistoryName): // the state, and one of those
 		fits = len(body) > 2 && !identifiers(column(body, state))
-	case width == 3 && len(body) > 4 && timesRise(body): // the same without one
+	case width == 3 && len(body) > 4 && timesRise(body): // the same without a header
 		fits = states(2, 3, 3)
 	case width == 1:
 		fits = states(0, 1, 2)

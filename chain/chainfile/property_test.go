@@ -166,6 +166,9 @@ func FuzzReadMatrix(f *testing.F) {
 	for k, c := range matrixRefusals {
 		f.Add(c.text, byte(37*k))
 	}
+	for _, c := range matrixShapeCases {
+		f.Add(c.text, byte(0))
+	}
 	f.Add(packed(wholeCSV), byte(0))
 	f.Fuzz(func(t *testing.T, text string, bits byte) {
 		opts := MatrixOptions{
@@ -176,6 +179,9 @@ func FuzzReadMatrix(f *testing.F) {
 		}
 		if bits&128 != 0 {
 			opts.Absorbing = []string{"1"}
+		}
+		if bits>>4&3 == 3 {
+			opts.Kind, opts.Format, opts.Rounding = "counts", append(formats(matrixShapes), "")[bits>>2&3], true
 		}
 		m, err := ReadMatrix(strings.NewReader(text), opts)
 		if err != nil {
@@ -197,8 +203,16 @@ func FuzzReadGraph(f *testing.F) {
 	for k, c := range graphRefusals {
 		f.Add(c.text, byte(37*k))
 	}
+	for _, c := range graphShapeCases {
+		f.Add(c.text, byte(0))
+	}
+	for text := range graphShapeRefusals {
+		f.Add(text, byte(0))
+	}
 	f.Fuzz(func(t *testing.T, text string, bits byte) {
 		g, err := ReadGraph(strings.NewReader(text), GraphOptions{
+			Format:     []string{"", "adjacency-matrix", "adjacency-list", "edges"}[bits>>6],
+			Repeats:    []string{"", "add", "", "once"}[bits>>4&3],
 			Header:     headerChoices[bits&3],
 			Columns:    [][]string{nil, {"1", "2"}, {"3", "1", "2"}, {"source", "2"}}[bits>>2&3],
 			Directed:   bits>>4&3 == 1,

@@ -77,8 +77,9 @@ func (t *table) read(header string) (*sheet, *Error) {
 		in.notes.add("line %d holds numbers, and was read as a header of labels", t.header.line)
 	}
 	if t.header != nil {
-		// Pages and files that were joined repeat it. A header of 0 and 1 can equal a row.
-		t.body = slices.DeleteFunc(t.body, func(r row) bool { return r.equal(*t.header) && (r.hi > 2 || !holdsData(r)) })
+		// Pages and files that were joined repeat it. A header of numbers can equal a row.
+		spare := len(t.body) > t.header.hi
+		t.body = slices.DeleteFunc(t.body, func(r row) bool { return r.equal(*t.header) && (spare && r.hi > 2 || !holdsData(r)) })
 	}
 	if len(t.body) == 0 {
 		return nil, fault(t.header.line, 0, "there are no numbers below the header").settledBy("Header", "no")

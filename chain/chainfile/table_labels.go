@@ -44,13 +44,15 @@ func within(a, b []string) bool {
 
 // balanced says whether each row, from field lo on, has the sum of a whole matrix.
 func balanced(rows []row, lo int) bool {
+	one, hundred := true, true
 	for _, r := range rows {
 		sum, size := 0.0, 0.0
 		for j := lo; j < r.hi; j++ {
 			v, _, _ := parseNumber(r.cell(j))
 			sum, size = sum+v, size+math.Abs(v)
 		}
-		if !near(sum, 1) && !near(sum, 100) && math.Abs(sum) > size/100 {
+		zero := math.Abs(sum) <= size/100
+		if one, hundred = one && (zero || near(sum, 1)), hundred && (zero || near(sum, 100)); !one && !hundred {
 			return false
 		}
 	}
@@ -73,6 +75,9 @@ func (t *table) numericHeader() bool {
 	corner := top.cell(below.lo)
 	sideWords := !slices.ContainsFunc(side, func(cell string) bool { return isNumber(cell) || isZeroMark(cell) })
 
+	if corner == "" && len(side) > 1 && identifiers(side) && len(past) == len(side) && within(past, side) {
+		return true
+	}
 	square := len(t.body) == below.hi-below.lo
 	if square && balanced(t.body, below.lo) {
 		return len(all) > 2 && counting(all) && all[0] != "-1" // -1, 0, 1 is a row of a generator

@@ -19,14 +19,15 @@ func isTotalName(label string) bool {
 	return slices.Contains(totalNames, strings.TrimSuffix(strings.Join(words, ""), "s"))
 }
 
-// dropMargins removes them. With byNumbers unset, only a name such as "Total" shows one.
-func (s *sheet) dropMargins(byNumbers bool) {
+// dropMargins removes them. A name such as "Total" shows one, and so do its numbers
+// unless they are rates, whose sums are free.
+func (s *sheet) dropMargins(opts MatrixOptions) {
 	const most = 3 // on one side, such as a sum, a sample size and a check
 	for round := 0; round < most && !s.list && s.rowLines != nil; round++ {
 		// Both sides are judged first, as a row of sums has a column of sums for its partner.
-		col, colDoubt := s.findMargin(byNumbers)
+		col, colDoubt := s.findMargin(opts)
 		s.flip()
-		row, rowDoubt := s.findMargin(byNumbers)
+		row, rowDoubt := s.findMargin(opts)
 		s.dropMargin(row, rowDoubt)
 		s.flip()
 		if s.dropMargin(col, colDoubt); row < 0 && col < 0 {
@@ -43,7 +44,7 @@ func (s *sheet) flip() {
 
 // findMargin returns the last or the first column if it is a margin, or -1, and
 // whether it might be a state after all.
-func (s *sheet) findMargin(byNumbers bool) (j int, doubt bool) {
+func (s *sheet) findMargin(opts MatrixOptions) (j int, doubt bool) {
 	if s.cols < 2 {
 		return -1, false
 	}
@@ -54,13 +55,16 @@ func (s *sheet) findMargin(byNumbers bool) (j int, doubt bool) {
 		if found != nil {
 			spare = !slices.Contains(found, j)
 		}
-		if !named && (!spare || !byNumbers) {
+		absorbing := s.colLabels == nil && opts.Absorbing != nil || s.colLabels != nil && opts.absorbs(s.colLabels[j])
+		if absorbing || !named && (!spare || opts.Kind == "rates") {
 			continue
 		}
 		switch m := s.measureMargin(j); {
 		case m.wholeWith && (!named || !m.sums || !spare):
-		case m.wholeWithout && (m.sums || m.sizes || named):
+		case m.wholeWithout && (m.sums || named):
 			return j, false
+		case m.wholeWithout && m.spoils && m.filled && opts.Kind != "counts":
+			return j, !m.sizes
 		case m.sums && (named || m.filled && m.lines > 1 && s.cols > 2):
 			return j, !named
 		case named && j > 0 && (spare || !strings.EqualFold(s.colLabels[j], "all") || s.rows > 3):
@@ -75,7 +79,8 @@ type margin struct {
 	lines                   int
 	filled                  bool // it is not all zeros
 	sums                    bool // it holds the sum of the others
-	sizes                   bool // it holds whole numbers that spoil the sum of the others
+	sizes                   bool // it holds whole numbers
+	spoils                  bool // it takes the sum of the others off its mark
 	wholeWith, wholeWithout bool // the row sums to 1 or to 100
 }
 
@@ -90,7 +95,7 @@ func (s *sheet) measureMargin(j int) margin {
 			rest[e.From] += e.Weight
 		}
 	}
-	m := margin{sums: true, sizes: true, wholeWith: true, wholeWithout: true}
+	m := margin{sums: true, spoils: true, sizes: true, wholeWith: true, wholeWithout: true}
 	counts := s.wholeNumbers()
 	isWhole := func(sum float64) bool { return near(sum, 1) && (!counts || sum == 1) || near(sum, 100) }
 	for i, v := range edge {
@@ -100,7 +105,8 @@ func (s *sheet) measureMargin(j int) margin {
 		m.lines, m.filled = m.lines+1, m.filled || v != 0
 		m.sums = m.sums && (v == rest[i] || !counts && near(rest[i], v) || near(100*rest[i], v) && near(v, 100))
 		m.wholeWith, m.wholeWithout = m.wholeWith && isWhole(rest[i]+v), m.wholeWithout && isWhole(rest[i])
-		m.sizes = m.sizes && v == math.Trunc(v) && v >= 0 && (v == 0 || !isWhole(rest[i]+v)) && !(counts && v < rest[i])
+		m.spoils = m.spoils && (v == 0 || v > 0 && !isWhole(rest[i]+v)) && !(counts && v < rest[i])
+		m.sizes = m.sizes && v == math.Trunc(v)
 	}
 	return m
 }
@@ -130,7 +136,7 @@ func (s *sheet) dropMargin(j int, doubt bool) {
 		s.firstColumn++
 	}
 	if doubt {
-		s.notes.warn(dataLeftOut, fault(0, 0, "the %s was taken as totals and left out; if it is a state, give it a row and a column under another name", what))
+		s.notes.warn(dataLeftOut, fault(0, 0, "the %s was left out, as it seems to hold totals or other figures, but it may be a state; if so, give it both a row and a column, under another name", what))
 	} else {
 		s.notes.add("the %s was left out, as it holds totals", what)
 	}

@@ -46,25 +46,29 @@ func (n stateNames) find(name string) (int, *Error) {
 
 // square numbers the rows and columns by state, and finds the states that the options name.
 func (s *sheet) square(opts MatrixOptions) *Error {
-	s.dropMargins(true)
+	s.dropMargins(opts)
 	if err := s.checkLabels(); err != nil {
 		return err
 	}
 	if found := s.match(); found != nil {
-		named := func(label string) bool {
-			return slices.ContainsFunc(opts.Absorbing, func(name string) bool { return folded(name) == folded(label) })
-		}
-		if err := s.pairAlike(found, named); err != nil {
+		if err := s.pairAlike(found, opts.absorbs); err != nil {
 			return err
 		}
 		s.unite(found)
 		return s.nameAbsorbing(opts.Absorbing)
 	}
-	s.labelByPosition()
+	if err := s.labelByPosition(); err != nil {
+		return err
+	}
 	if err := s.nameAbsorbing(opts.Absorbing); err != nil || s.rows == s.cols {
 		return err
 	}
 	return s.fillOut(opts)
+}
+
+// absorbs says whether the options name a label as absorbing.
+func (opts MatrixOptions) absorbs(label string) bool {
+	return slices.ContainsFunc(opts.Absorbing, func(name string) bool { return folded(name) == folded(label) })
 }
 
 func (s *sheet) stateNames() stateNames { return stateNames{max(s.rows, s.cols), s.labels, s.aliases} }
@@ -176,7 +180,7 @@ func (s *sheet) unite(found []int) {
 }
 
 // labelByPosition takes the labels of the longer side, where the sides share none.
-func (s *sheet) labelByPosition() {
+func (s *sheet) labelByPosition() *Error {
 	rows, cols := s.rowLabels, s.colLabels
 	switch {
 	case s.list:
@@ -185,16 +189,24 @@ func (s *sheet) labelByPosition() {
 	default:
 		s.labels = cols
 	}
-	if s.rows == s.cols && rows != nil && cols != nil && !counting(rows) && !counting(cols) {
-		s.warnOfPosition(0)
+	if rows == nil || cols == nil || counting(rows) || counting(cols) {
+		return nil
 	}
+	for i, row := range rows[:min(s.rows, s.cols, maxMargin)] {
+		if j := slices.IndexFunc(cols, func(col string) bool { return similar(row, col) }); j >= 0 && !similar(row, cols[i]) {
+			return fault(s.rowLines[i], s.firstColumn-1, "the labels of the rows and the columns differ, and seem to be in different orders, "+
+				"as row %s is most like column %s; give both the same labels", quote(row), quote(cols[j]))
+		}
+	}
+	s.warnOfPosition(0)
+	return nil
 }
 
 // fillOut makes a table square whose shorter side lacks the absorbing states, though no label says which.
 func (s *sheet) fillOut(opts MatrixOptions) *Error {
-	have, n, short, long := s.rows, s.cols, s.rowLabels, s.colLabels
+	have, n := s.rows, s.cols
 	if have > n {
-		have, n, short, long = n, have, long, short
+		have, n = n, have
 		s.turn()
 	}
 	stateOf := complement(nil, have)
@@ -208,9 +220,6 @@ func (s *sheet) fillOut(opts MatrixOptions) *Error {
 	case !s.diagonalStandsOut(have):
 		return s.notSquare(fmt.Sprintf("if it lacks the %s of %s, no label or diagonal shows which",
 			s.side()+"s", count(n-have, "absorbing state"))).settledBy("Absorbing", "STATE")
-	}
-	if short != nil && long != nil && !counting(short) && !counting(long) {
-		s.warnOfPosition(0)
 	}
 	for k, e := range s.entries {
 		s.entries[k].From = stateOf[e.From]
