@@ -166,8 +166,8 @@ func TestSweepRowsAreSingleRuns(t *testing.T) {
 			t.Errorf("%s: %s over %v", line, sweep.Parameter, values)
 		}
 	}
-	o := invoke(t.Context(), "", "exact --lambda 8 --graph complete:100:2000:1900")
-	if o.status != 1 || !strings.Contains(o.stdout, "\n100 ") || !strings.Contains(o.stderr, "at nodes 2000") {
+	o := invoke(t.Context(), "", "exact --graph ring:4,40")
+	if o.status != 1 || !strings.Contains(o.stdout, "\n4 ") || !strings.Contains(o.stderr, "at nodes 40") {
 		t.Errorf("a failed row must keep those before it: %+v", o)
 	}
 }

@@ -19,6 +19,7 @@ type settings struct {
 	sections []section
 
 	graphFlags
+	startFlags
 	fileFlags
 	simulationFlags
 	longRunFlags
@@ -32,6 +33,7 @@ func (s *settings) define() []section {
 	return []section{
 		s.modelSection(),
 		s.fileSection(),
+		s.startSection(),
 		s.simulationSection(),
 		s.longRunSection(),
 		s.outputSection(),

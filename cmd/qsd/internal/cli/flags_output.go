@@ -33,7 +33,10 @@ func (s *settings) outputSection() section {
 // checkPrinters refuses two outputs that would both go to standard output.
 func (s *settings) checkPrinters() error {
 	var printers []string
-	for flag, prints := range map[string]bool{"--json": s.json, "--csv -": s.csv == standardStream, "--node-csv -": s.nodeCSV == standardStream} {
+	for flag, prints := range map[string]bool{
+		"--json": s.json, "--csv -": s.csv == standardStream, "--node-csv -": s.nodeCSV == standardStream,
+		"--survival-csv -": s.survivalCSV == standardStream,
+	} {
 		if prints {
 			printers = append(printers, flag)
 		}

@@ -36,8 +36,10 @@ func (s *settings) figureFormats() (formats []string) {
 	if s.verb == "paper" {
 		return []string{s.format}
 	}
-	if s.plot != "" {
-		formats = append(formats, plotFormat(s.plot))
+	for _, path := range []string{s.plot, s.survivalPlot} {
+		if path != "" {
+			formats = append(formats, plotFormat(path))
+		}
 	}
 	return formats
 }

@@ -123,7 +123,7 @@ type builder func(values map[string]float64) (solver, error)
 // subject describes the model. A file goes by its base name, so that the report
 // of a merge does not depend on the folders in which the shards were run.
 func (c *command) subject(values map[string]float64) report.Subject {
-	s := report.Subject{Model: c.model.name, Seed: c.options.Seed, Parameters: make(map[string]*float64)}
+	s := report.Subject{Model: c.model.name, Seed: c.options.Seed, Asked: new(c.asked()), Parameters: make(map[string]*float64)}
 	for name, x := range values {
 		if math.IsInf(x, 0) {
 			s.Parameters[name] = nil

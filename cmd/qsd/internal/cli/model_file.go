@@ -19,6 +19,7 @@ type modelFlags struct {
 	set   map[string]span
 	until []string
 	bin   string
+	joint []string
 }
 
 func fileModel() model {
@@ -32,6 +33,7 @@ func fileModel() model {
 			option("until", into(&f.until, func(text string) ([]string, error) { return append(f.until, text), nil }),
 				"`CONDITION` model: when it ends; may be repeated"),
 			option("bin", into(&f.bin, parseText), "`FORMULA` model: what the distribution is of"),
+			option("joint", into(&f.joint, parsePair), "`X,Y` model: their joint law, for --plot, --csv and --json", singleRun()),
 		},
 		parameters: func() map[string]span { return f.set },
 		load:       f.load,
@@ -87,18 +89,21 @@ func (f *modelFlags) load(c *command) (builder, error) {
 			return nil, errors.New("the variables, or whether the bin is a whole number, differ from another value of the sweep; run them apart")
 		}
 		if m.Counts != nil {
-			return fileSolver(s, m.Counts)
+			return fileSolver(s, m.Counts, f.joint)
 		}
-		return fileSolver(s, m.Reals)
+		return fileSolver(s, m.Reals, f.joint)
 	}, nil
 }
 
 // fileSolver returns a solver that also finds the mean of each variable.
-func fileSolver[N int | float64](s report.Subject, c chain.Chain[[]N]) (solver, error) {
+func fileSolver[N int | float64](s report.Subject, c chain.Chain[[]N], joint []string) (solver, error) {
 	// The steps between two looks at the variables, so that looking costs little. A
 	// reaction is fast and moves a count by little; a step in discrete time is neither.
 	const reactionsApart, stepsApart, perVariable = 256, 4, 4
 	m, err := newSolver(s, c)
+	if err == nil {
+		m.pair, err = newPair[N](joint, s.Variables)
+	}
 	if err != nil {
 		return nil, err
 	}

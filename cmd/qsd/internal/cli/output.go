@@ -18,22 +18,25 @@ type answer interface {
 	CSV() ([]byte, error)
 }
 
+// outputFile is a file that a flag asks for. Its path is "" if none does.
+type outputFile struct {
+	path    string
+	content func() ([]byte, error)
+}
+
 // emit writes an answer wherever the flags ask. A file that fails costs only
 // itself. Files come first, since a reader of the output may close it early.
-func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(figure.Page) ([]byte, error)) error {
+func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(figure.Page) ([]byte, error), more ...outputFile) error {
 	var printed func() ([]byte, error)
 	if c.json {
 		printed = func() ([]byte, error) { return versionedJSON(a) }
 	}
 	var errs []error
-	for _, out := range []struct {
-		path    string
-		content func() ([]byte, error)
-	}{
+	for _, out := range append([]outputFile{
 		{c.csv, a.CSV},
 		{c.nodeCSV, nodeCSV},
 		{c.plot, func() ([]byte, error) { return draw(c.pageAs(plotFormat(c.plot))) }},
-	} {
+	}, more...) {
 		if out.path == standardStream {
 			printed = out.content
 		} else if err := c.checkClashes(); out.path != "" && err != nil {

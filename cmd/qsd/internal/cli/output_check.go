@@ -35,7 +35,7 @@ func (c *command) checkOutputs() error {
 	if err := c.checkClashes(); err != nil {
 		return err
 	}
-	for _, path := range []string{c.csv, c.nodeCSV, c.plot} {
+	for _, path := range []string{c.csv, c.nodeCSV, c.plot, c.survivalCSV, c.survivalPlot} {
 		if path != "" && path != standardStream {
 			if err := checkWritable(path); err != nil {
 				return err
@@ -86,6 +86,7 @@ func (c *command) checkClashes() error {
 	}
 	for _, out := range [][2]string{
 		{"--checkpoint", c.options.Checkpoint}, {"--out", c.out}, {"--csv", c.csv}, {"--node-csv", c.nodeCSV}, {"--plot", c.plot},
+		{"--survival-csv", c.survivalCSV}, {"--survival-plot", c.survivalPlot},
 	} {
 		flag, path := out[0], out[1]
 		if path == "" || path == standardStream {

@@ -27,7 +27,7 @@ func (c *command) solve(ctx context.Context, s solver, progress func(done, budge
 
 func (c *command) estimateOptions(progress func(done, budget int64)) qsd.Options {
 	opts := c.options
-	opts.Progress, opts.Shard.File = progress, c.out
+	opts.Progress, opts.Shard.File, opts.FromStart = progress, c.out, c.fromStart
 	if c.flags.Changed("step-exponent") || c.flags.Changed("step-scale") {
 		opts.Schedule = c.schedule
 	}
@@ -85,9 +85,18 @@ func (c *command) runMerge(ctx context.Context) error {
 	if c.nodeCSV != "" && r.Nodes == nil {
 		return errors.New("--node-csv: the shards were not run with --per-node")
 	}
+	if c.survivalCSV+c.survivalPlot != "" && len(r.Curve()) == 0 {
+		return errors.New("there is no survival curve to write: the shards were not run with --survival")
+	}
 	return c.emitReport(r)
 }
 
 func (c *command) emitReport(r *report.Report) error {
-	return emit(c, r, r.NodeCSV, func(page figure.Page) ([]byte, error) { return figure.Distribution(r, page) })
+	draw := figure.Distribution
+	if r.Joint != nil {
+		draw = figure.HeatMap
+	}
+	return emit(c, r, r.NodeCSV, func(page figure.Page) ([]byte, error) { return draw(r, page) },
+		outputFile{c.survivalCSV, r.SurvivalCSV},
+		outputFile{c.survivalPlot, func() ([]byte, error) { return figure.Survival(r, c.pageAs(plotFormat(c.survivalPlot))) }})
 }

@@ -3,6 +3,8 @@ package cli
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,8 +28,10 @@ type chainSolver[S any] struct {
 	continuous  bool
 	bins        int // 0 if unbounded
 	start       []float64
+	methods     chain.Methods[S]
 	observables []qsd.Observable[S]
 	activity    *qsd.Observable[S] // one of those, or nil
+	pair        *pair[S]           // or nil
 }
 
 func newSolver[S any](s report.Subject, c chain.Chain[S]) (*chainSolver[S], error) {
@@ -36,15 +40,35 @@ func newSolver[S any](s report.Subject, c chain.Chain[S]) (*chainSolver[S], erro
 		return nil, err
 	}
 	s.Absorbing = append([]int{}, methods.Info.Absorbing...)
-	return &chainSolver[S]{subject: s, chain: c, continuous: methods.Rate != nil, bins: methods.Info.Bins}, nil
+	return &chainSolver[S]{subject: s, chain: c, methods: methods, continuous: methods.Rate != nil, bins: methods.Info.Bins}, nil
+}
+
+// ask completes the subject's questions, and returns all the times at which to find the survival.
+func (m *chainSolver[S]) ask() (times []float64) {
+	asked := m.subject.Asked
+	if times, asked.StartBin = asked.Times, m.subject.Start; asked.StartBin == nil {
+		asked.StartBin = startBin(m.methods)
+	}
+	if asked.Curve {
+		times = slices.Concat(times, report.CurveTimes(m.continuous))
+	}
+	return times
 }
 
 func (m *chainSolver[S]) estimate(ctx context.Context, opts qsd.Options) (_ *report.Report, err error) {
+	times, asked, observables := m.ask(), m.subject.Asked, m.observables
+	if m.pair != nil {
+		var joint qsd.Observable[S]
+		if asked.Grid, joint, err = m.jointObservable(ctx, opts.Workers); err != nil {
+			return nil, err
+		}
+		observables = append(slices.Clip(observables), joint)
+	}
 	if opts.Label, err = m.subject.Label(); err != nil {
 		return nil, err
 	}
-	opts.Start, opts.Samples = m.start, -1
-	result, err := qsd.EstimateContext(ctx, m.chain, opts, m.observables...)
+	opts.Start, opts.Samples, opts.Survival, opts.Quantiles = m.start, -1, times, asked.Levels
+	result, err := qsd.EstimateContext(ctx, m.chain, opts, observables...)
 	if result == nil {
 		return nil, m.relabel(err)
 	}
@@ -52,9 +76,15 @@ func (m *chainSolver[S]) estimate(ctx context.Context, opts qsd.Options) (_ *rep
 }
 
 func (m *chainSolver[S]) exact(ctx context.Context) (*report.Report, error) {
-	s, err := reference.SolveContext(ctx, m.chain, reference.Options{Start: m.start})
+	times, asked := m.ask(), m.subject.Asked
+	s, err := reference.SolveContext(ctx, m.chain, reference.Options{Start: m.start, FromStart: true, Survival: times, Quantiles: asked.Levels})
 	if err != nil {
 		return nil, m.relabel(err)
+	}
+	if s.Exits == nil && m.methods.Info.Exits != nil { // a note says why, and the rows of a sweep need the same columns
+		for _, label := range m.methods.Info.Exits() {
+			s.Exits = append(s.Exits, reference.Exit{Label: string(label), FromStart: math.NaN(), FromQSD: math.NaN()})
+		}
 	}
 	var activity []float64
 	if m.activity != nil {
@@ -65,7 +95,11 @@ func (m *chainSolver[S]) exact(ctx context.Context) (*report.Report, error) {
 			floats.AddScaled(activity, s.Probability[i], active)
 		}
 	}
-	return report.FromSolution(m.subject, m.continuous, s, activity), nil
+	r := report.FromSolution(m.subject, m.continuous, s, activity)
+	if m.pair != nil {
+		r.Joint = m.pair.exactJoint(s)
+	}
+	return r, nil
 }
 
 // relabel names the states of a closed class by their labels.

@@ -53,3 +53,19 @@ func (m *chainSolver[S]) findCount(text string) (int, error) {
 	}
 	return n, nil
 }
+
+// startBin returns the state in which a chain always starts, if its states are its bins, or else nil.
+func startBin[S any](c chain.Methods[S]) *int {
+	const draws = 32 // a start that is the same in so many is taken to be fixed
+	if c.State == nil {
+		return nil
+	}
+	r := chain.NewRand(0, 0)
+	bin := c.Bin(c.Start(r))
+	for range draws {
+		if c.Bin(c.Start(r)) != bin {
+			return nil
+		}
+	}
+	return &bin
+}

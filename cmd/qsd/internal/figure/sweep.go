@@ -15,12 +15,12 @@ import (
 )
 
 // Sweep draws a panel for each quantity against the parameter, with a curve for each
-// size. The lifetime is always on a log scale, and the others if the page says so.
+// size. Times are always on a log scale, and the others if the page says so.
 func Sweep(s *report.Sweep, page Page) ([]byte, error) {
 	d := sweepDrawing{Sweep: s}
 	var panels []*plot.Plot
 	for i, q := range s.Rows[0].Headline() {
-		panels = append(panels, d.panel(i, page.Log || q.Key == "lifetime"))
+		panels = append(panels, d.panel(i, page.Log || q.Time))
 	}
 	if len(panels) > 1 && len(panels)%2 == 1 {
 		panels = append(panels, nil)
@@ -79,7 +79,9 @@ func (d *sweepDrawing) panel(column int, log bool) *plot.Plot {
 		for _, row := range c.Rows {
 			v := row.Headline()[column].Value
 			at := place(d.x(row.Value), v, log)
-			if math.IsInf(v.Mean, 1) {
+			if x := row.Headline()[column].Log10; x != nil {
+				at = point{at.x, *x, *x, *x}
+			} else if math.IsInf(v.Mean, 1) {
 				at.lo = math.Log10(v.Lo)
 				bounds = append(bounds, point{x: at.x, y: at.lo})
 			} else if len(row.Warnings) > 0 {

@@ -74,8 +74,11 @@ func sheet(header []string, n int, row func(i int) []string) ([]byte, error) {
 	return b.Bytes(), w.Error()
 }
 
-// CSV returns the distribution, a row for each bin.
+// CSV returns the distribution, a row for each bin, or the joint law if there is one.
 func (r *Report) CSV() ([]byte, error) {
+	if r.Joint != nil {
+		return r.Joint.csv()
+	}
 	return sheet([]string{"state", "probability", "stderr", "lo", "hi"}, len(r.Entries), func(bin int) []string {
 		name := strconv.Itoa(bin)
 		if bin < len(r.Labels) {

@@ -10,6 +10,9 @@ import (
 // mostDigits is as many as the exact solver vouches for.
 const mostDigits = 10
 
+// briefDigits is as many as a table has room for.
+const briefDigits = 7
+
 // Plain returns x with all its digits and no more.
 func Plain(x float64) string {
 	if x == 0 || math.Abs(x) >= 1e-3 && math.Abs(x) < 1e7 {
@@ -135,7 +138,7 @@ func (v Value) interval() string {
 func (v Value) brief() string {
 	switch {
 	case v.Lo == v.Hi:
-		return Digits(v.Mean, 7)
+		return Digits(v.Mean, briefDigits)
 	case !finite(v.Mean) || v.Mean == 0:
 		return v.estimate()
 	case !v.bounded():

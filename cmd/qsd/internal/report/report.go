@@ -20,7 +20,7 @@ const Activity = "activity"
 
 const exactMethod = "exact"
 
-// Report is an answer. Its JSON keys are documented in docs/command.md.
+// Report is an answer. Its JSON keys are documented in docs/command.md and docs/from-start.md.
 type Report struct {
 	Subject
 	Continuous  bool     `json:"continuous"`
@@ -40,10 +40,20 @@ type Report struct {
 	Susceptibility *Value `json:"susceptibility"`
 	Means          []Mean `json:"means,omitempty"`
 
+	Log10Lifetime Value      `json:"log10_lifetime"`
+	TimeFromStart *Value     `json:"time_from_start"`
+	Survival      []Survival `json:"survival"`
+	Quantiles     []Quantile `json:"quantiles"`
+	Exits         []Exit     `json:"exits"`
+	Joint         *Joint     `json:"joint,omitempty"`
+
 	Warnings     []Warning `json:"warnings"`
 	Distribution []float64 `json:"distribution"`
 	Entries      []Value   `json:"entries"`
 	Nodes        []Node    `json:"nodes"`
+
+	startBin *int
+	curve    []Survival
 }
 
 // Warning is a reason not to trust a report.
@@ -64,12 +74,18 @@ func FromResult[S any](result *qsd.Result[S]) *Report {
 		Subject: subjectOf(result.Label), Continuous: result.Continuous, Method: string(result.Method),
 		Stop: string(result.Stop), Steps: result.Steps, Replicas: result.Replicas, Absorptions: result.Absorptions,
 		Lifetime: Value(result.Lifetime), AbsorptionRate: Value(result.AbsorptionRate),
-		Eigenvalue: Value(result.Eigenvalue), MeanBin: Value(result.MeanBin),
+		Eigenvalue: Value(result.Eigenvalue), MeanBin: Value(result.MeanBin), Log10Lifetime: Value(result.Log10Lifetime),
 		Distribution: result.Distribution,
-		Entries:      convert(result.Entries, func(v qsd.Value) Value { return Value(v) }),
+		Entries:      values(result.Entries),
 	}
 	r.Warnings = convert(result.Warnings, func(w qsd.Warning) Warning { return Warning{w.Code, r.Relabel(w.Message)} })
-	r.complete(result.Notes, convert(result.Vectors[Activity], func(v qsd.Value) Value { return Value(v) }),
+	if r.Asked != nil && r.Asked.Grid != nil {
+		r.Joint = newJoint(*r.Asked.Grid, values(result.Vectors[JointLaw]))
+	}
+	if result.TimeFromStart != (qsd.Value{}) {
+		r.addStart(Value(result.TimeFromStart), values(result.Survival), values(result.Quantiles), convert(result.Exits, exitOf))
+	}
+	r.complete(result.Notes, values(result.Vectors[Activity]),
 		func(f func(qsd.Means) float64) Value { return Value(result.Derive(f)) })
 	return r
 }
@@ -78,9 +94,16 @@ func FromResult[S any](result *qsd.Result[S]) *Report {
 func FromSolution[S any](subject Subject, continuous bool, s *reference.Solution[S], activity []float64) *Report {
 	r := &Report{
 		Subject: subject, Continuous: continuous, Method: exactMethod, Stop: "solved", Residual: new(s.Residual),
-		Lifetime: exactly(s.Lifetime), AbsorptionRate: exactly(s.AbsorptionRate),
+		Lifetime: exactTime(s.Lifetime), Log10Lifetime: exactly(s.Log10Lifetime), AbsorptionRate: exactly(s.AbsorptionRate),
 		Eigenvalue: exactly(s.Eigenvalue), MeanBin: exactly(s.MeanBin),
 		Warnings: []Warning{}, Distribution: s.Distribution, Entries: convert(s.Distribution, exactly),
+	}
+	if !finite(s.Lifetime) {
+		r.AbsorptionRate = Value{Mean: math.NaN(), StdErr: math.NaN(), Hi: 1e-308} // a program must not read it as 0
+	}
+	if s.TimeFromStart > 0 {
+		r.addStart(exactTime(s.TimeFromStart), convert(s.Survival, exactly), convert(s.Quantiles, exactTime),
+			convert(s.Exits, func(e reference.Exit) Exit { return Exit{e.Label, exactly(e.FromStart), exactly(e.FromQSD)} }))
 	}
 	r.complete(s.Notes, convert(activity, exactly),
 		func(f func(qsd.Means) float64) Value { return exactly(f(qsd.Means{Distribution: s.Distribution})) })
@@ -102,7 +125,7 @@ func (r *Report) complete(notes []string, activity []Value, derive func(func(qsd
 		r.Nodes = append(r.Nodes, Node{label, v})
 	}
 	r.Warnings = slices.Insert(r.Warnings, 0, r.FileWarnings...)
-	r.NodeLabels, r.FileWarnings = nil, nil
+	r.NodeLabels, r.FileWarnings, r.Asked = nil, nil, nil
 	if r.Graph == nil {
 		return
 	}
@@ -124,28 +147,6 @@ func dispersion(m qsd.Means) float64 {
 
 // Exact reports whether the answer is from the exact solver.
 func (r *Report) Exact() bool { return r.Method == exactMethod }
-
-// Quantity is a number of a report, with its names.
-type Quantity struct {
-	Key   string // in JSON and CSV
-	Name  string // for people
-	Value Value
-}
-
-// Quantities returns the numbers that sum up the answer, the lifetime first.
-func (r *Report) Quantities() []Quantity {
-	list := []Quantity{{"lifetime", "lifetime", r.Lifetime}, {"absorption_rate", "absorption rate", r.AbsorptionRate}}
-	if !r.Named() && len(r.Entries) > 0 {
-		list = append(list, Quantity{"mean_bin", "mean " + r.BinName(), r.MeanBin})
-	}
-	list = append(list, r.meanQuantities()...)
-	if r.Graph != nil {
-		list = append(list, Quantity{"density", "density", *r.Density},
-			Quantity{"moment_ratio", "moment ratio", *r.MomentRatio},
-			Quantity{"susceptibility", "susceptibility", *r.Susceptibility})
-	}
-	return list
-}
 
 // Living returns the bins that are not absorbing.
 func (r *Report) Living() (bins []int) {
@@ -176,6 +177,10 @@ func (r *Report) Bulk(cut float64) (first, last int) {
 
 // Value is an estimate with its error and 95% interval.
 type Value qsd.Value
+
+func values(list []qsd.Value) []Value {
+	return convert(list, func(v qsd.Value) Value { return Value(v) })
+}
 
 func exactly(x float64) Value { return Value{Mean: x, Lo: x, Hi: x} }
 

@@ -32,6 +32,7 @@ type Subject struct {
 
 	// FileWarnings are doubts about how the model's file was read. A report moves them to its Warnings.
 	FileWarnings []Warning `json:"file_warnings,omitempty"`
+	Asked        *Asked    `json:"asked,omitempty"` // a report moves it to its answers
 
 	Wording Wording `json:"-"`
 }

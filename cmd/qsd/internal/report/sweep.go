@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -96,7 +97,7 @@ func (s *Sweep) Title() string {
 // Headline returns the quantities that a sweep's table and plot show. It leaves
 // out those that are only another of them in other units.
 func (r Row) Headline() []Quantity {
-	return slices.DeleteFunc(r.Quantities(), func(q Quantity) bool {
+	return slices.DeleteFunc(append(r.Quantities(), r.startQuantities(false)...), func(q Quantity) bool {
 		return q.Key == "absorption_rate" || q.Key == "mean_bin" && r.Graph != nil
 	})
 }
@@ -112,7 +113,7 @@ func (s *Sweep) Text() string {
 				value += " (" + r.size() + ")"
 			}
 			value += flagged(len(r.Warnings) > 0)
-			rows = append(rows, append([]string{value}, convert(r.Headline(), func(q Quantity) string { return q.Value.brief() })...))
+			rows = append(rows, append([]string{value}, convert(r.Headline(), func(q Quantity) string { return q.brief() })...))
 		}
 		lines := Table(rows)
 		if c.Name != "" {
@@ -146,12 +147,22 @@ func flagged(warned bool) string {
 // Remarks returns the notes and warnings alone.
 func (s *Sweep) Remarks() string { return paragraphs(slices.Concat(s.noteLines(), s.warningLines())) }
 
+var numeral = regexp.MustCompile(`\d[\d.,]*(e[-+]?\d+)?`)
+
+// noteLines gives each note once. Of those that differ only in their numbers, it gives the first.
 func (s *Sweep) noteLines() []string {
-	notes := slices.Clone(s.Notes)
+	kindOf := func(note string) string { return numeral.ReplaceAllString(note, "0") }
+	notes, first := slices.Clone(s.Notes), make(map[string]Row)
 	for _, r := range s.Rows {
 		for _, note := range r.Notes {
-			if !slices.Contains(notes, note) {
+			if _, seen := first[kindOf(note)]; !seen {
+				first[kindOf(note)] = r
+			}
+			row := first[kindOf(note)]
+			if row.Report == r.Report {
 				notes = append(notes, note)
+			} else if i := slices.IndexFunc(notes, func(n string) bool { return kindOf(n) == kindOf(note) }); i >= 0 && !slices.Contains(row.Notes, note) {
+				notes[i] = "at " + s.Place(row) + ", and likewise in other rows: " + notes[i]
 			}
 		}
 	}
@@ -194,7 +205,11 @@ func (s *Sweep) CSV() ([]byte, error) {
 	for _, q := range s.Rows[0].Quantities() {
 		header = append(header, q.Key, q.Key+"_stderr", q.Key+"_lo", q.Key+"_hi")
 	}
-	return sheet(append(header, "steps", "warnings"), len(s.Rows), func(i int) []string {
+	header = append(header, "steps", "warnings")
+	for _, q := range s.Rows[0].laterQuantities() {
+		header = append(header, q.Key, q.Key+"_stderr", q.Key+"_lo", q.Key+"_hi")
+	}
+	return sheet(header, len(s.Rows), func(i int) []string {
 		r := s.Rows[i]
 		cells := []string{Plain(r.Value)}
 		if s.By != "" {
@@ -204,6 +219,10 @@ func (s *Sweep) CSV() ([]byte, error) {
 			cells = append(cells, q.Value.cells()...)
 		}
 		codes := convert(r.Warnings, func(w Warning) string { return string(w.Code) })
-		return append(cells, fmt.Sprint(r.Steps), strings.Join(codes, " "))
+		cells = append(cells, fmt.Sprint(r.Steps), strings.Join(codes, " "))
+		for _, q := range r.laterQuantities() {
+			cells = append(cells, q.Value.cells()...)
+		}
+		return cells
 	})
 }

@@ -13,14 +13,15 @@ import (
 // and the warnings. The histogram gives way so that all fits one screen.
 func (r *Report) Text() string {
 	head := slices.Concat(wrap(r.Title()), wrap(r.run()), noteLines(r.Notes))
-	numbers := slices.Concat(r.numbers(), r.busiest())
+	numbers := slices.Concat(r.numbers(), r.unlisted(), r.busiest())
+	exits := r.exitLines()
 	warnings := r.warningLines()
-	room := screenLines - strings.Count(paragraphs(head, numbers, []string{"histogram"}, warnings), "\n")
+	room := screenLines - strings.Count(paragraphs(head, numbers, exits, []string{"histogram"}, warnings), "\n")
 	histogram := r.histogram(room)
 	if len(histogram)-1 > room {
-		return paragraphs(slices.Concat(head, numbers, histogram, warnings)) // without blank lines
+		return paragraphs(slices.Concat(head, numbers, exits, histogram, warnings)) // without blank lines
 	}
-	return paragraphs(head, numbers, histogram, warnings)
+	return paragraphs(head, numbers, exits, histogram, warnings)
 }
 
 // Remarks returns the notes and warnings alone, for when the summary is not shown.
@@ -65,12 +66,13 @@ func (r *Report) setting() string {
 
 func (r *Report) numbers() []string {
 	var rows [][]string
-	for _, q := range r.Quantities() {
-		row := []string{q.Name, q.Value.estimate()}
+	about := map[string]string{"lifetime": "from the QSD", "time_from_start": "from " + r.StartName()}
+	for _, q := range slices.Insert(r.Quantities(), 1, r.timeQuantities(false)...) {
+		row := []string{q.Name, q.estimate()}
 		if !r.Exact() {
-			row = append(row, q.Value.interval())
+			row = append(row, q.interval())
 		}
-		rows = append(rows, row)
+		rows = append(rows, append(row, about[q.Key]))
 	}
 	if !r.Exact() {
 		rows = slices.Insert(rows, 0, []string{"", "estimate", "95% interval"})

@@ -92,7 +92,7 @@ func (r *Report) setMeans(sampled []Value) {
 // meanQuantities returns the means that the mean bin does not give, with that of the bin first.
 func (r *Report) meanQuantities() (list []Quantity) {
 	for _, m := range r.Means {
-		q := Quantity{"mean_" + m.Name, "mean " + Printable(m.Name), m.Value}
+		q := Quantity{Key: "mean_" + m.Name, Name: "mean " + Printable(m.Name), Value: m.Value}
 		if m.Name != r.Bin {
 			list = append(list, q)
 		} else if r.Named() {
