@@ -90,12 +90,7 @@ func (d *draft) reaction(r syntax.Reaction) (k kinetics.Reaction, meaning string
 	}
 	slices.SortFunc(k.Changes, func(a, b kinetics.Term) int { return a.Species - b.Species })
 	rate := d.rate(r)
-	if constant, factors, ok := rate.node.Product(); ok {
-		k.Constant = constant
-		for _, f := range factors {
-			k.Factors = append(k.Factors, kinetics.Term{Species: f.Index, N: f.Plus})
-		}
-	} else {
+	if !asRatio(rate.node, &k) {
 		p := rate.program
 		k.Func, k.Reads = func(counts []int) float64 { return expr.Value(p, counts) }, p.Reads()
 	}

@@ -79,7 +79,7 @@ func effectsOf(n Network) []effect {
 		}
 		slices.Sort(affected)
 		for _, j := range slices.Compact(affected) {
-			if other := n.Reactions[j]; other.Func != nil || len(other.Limits) > 0 || len(other.Factors) > 2 {
+			if other := n.Reactions[j]; other.Func != nil || other.Divisor != nil || len(other.Limits) > 0 || len(other.Factors) > 2 {
 				e.others = append(e.others, j)
 			} else {
 				one := Term{len(n.Start), 1}

@@ -27,11 +27,22 @@ type Rule struct {
 	Changes  []Term // firing adds N to each count
 }
 
+// Weight is a multiple of a species' count.
+type Weight struct {
+	Species int
+	Times   float64
+}
+
 // Reaction is a rule, or any other rate with a rule's limits and changes.
 type Reaction struct {
 	Rule
+
+	// If Divisor is not nil, the rate is divided by Base plus its weights.
+	Base    float64
+	Divisor []Weight
+
 	Func  func(counts []int) float64 // if not nil, the rate
-	Reads []int                      // the species that Func depends on
+	Reads []int                      // the species that Func or Divisor depends on
 	Name  string                     // for errors
 }
 
@@ -105,7 +116,14 @@ func (r *Reaction) At(counts []int) float64 {
 	for _, f := range r.Factors {
 		rate *= float64(counts[f.Species] + f.N)
 	}
-	return rate
+	if r.Divisor == nil {
+		return rate
+	}
+	sum := r.Base
+	for _, w := range r.Divisor {
+		sum += w.Times * float64(counts[w.Species])
+	}
+	return rate / sum
 }
 
 // rate returns the rate of a reaction.

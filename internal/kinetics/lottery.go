@@ -45,7 +45,6 @@ const (
 )
 
 func newLottery(c *Chain) *lottery {
-	const cacheLine = 8 // words
 	species, reactions := len(c.net.Start), len(c.net.Reactions)
 	return &lottery{Chain: c, counts: make([]int, species+1, species+1+cacheLine), stakes: make([]stake, reactions, reactions+cacheLine)}
 }

@@ -17,7 +17,8 @@ type table struct {
 	*Chain
 	jumps  [tableReactions]jump
 	rows   []uint64
-	width  int  // of a row
+	width  int  // of a row, in whole cache lines
+	used   int  // the words of a row that are
 	shift  uint // turns a key into the number of its row
 	misses int  // the rows filled since the table last grew
 }
@@ -36,6 +37,9 @@ const (
 	firstRowBits, mostTableWords = 6, 1 << 17
 )
 
+// cacheLine is in words.
+const cacheLine = 8
+
 // The words of a row. A uniform word picks the reaction whose number is the count
 // of thresholds that it reaches.
 const (
@@ -53,7 +57,8 @@ const (
 var keyWeights = [tableSpecies]uint64{0x6a09e667f3bcc909, 0xbb67ae8584caa73b, 0x3c6ef372fe94f82b, 0xa54ff53a5f1d36f1}
 
 func newTable(c *Chain) *table {
-	t := &table{Chain: c, width: rowThresholds + len(c.net.Reactions) - 1, shift: 64 - firstRowBits}
+	t := &table{Chain: c, used: rowThresholds + len(c.net.Reactions) - 1, shift: 64 - firstRowBits}
+	t.width = (t.used + cacheLine - 1) / cacheLine * cacheLine
 	t.rows = make([]uint64, t.width<<firstRowBits)
 	for i, r := range c.net.Reactions {
 		for _, change := range r.Changes {
@@ -72,7 +77,7 @@ func (t *table) run(counts []int, seed uint64, tally *chain.Tally) (alive bool) 
 	}
 	steps, time, risk, reserved := tally.Steps, tally.Time, tally.Risk, 0
 	for alive = true; alive && steps > 0; steps-- {
-		row := t.rows[int(key>>(t.shift&63))*t.width:][:t.width]
+		row := t.rows[int(key>>(t.shift&63))*t.width:][:t.used]
 		if row[rowKey] != key {
 			copy(counts, now[:])
 			row = t.fill(key, counts)
@@ -129,7 +134,7 @@ func (t *table) fill(key uint64, counts []int) (row []uint64) {
 	bin, hold := t.Bin(counts), 1/total
 	checkBin(counts, bin)
 
-	row = t.rows[int(key>>t.shift)*t.width:][:t.width]
+	row = t.rows[int(key>>t.shift)*t.width:][:t.used]
 	row[rowKey], row[rowBinAndFatal] = key, fatal<<32|uint64(bin)
 	row[rowHold], row[rowRisk] = math.Float64bits(hold), math.Float64bits(hold*absorption)
 	for i := range row[rowThresholds:] {

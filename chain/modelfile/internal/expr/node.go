@@ -118,44 +118,6 @@ func fold(n *Node) *Node {
 	return Number(frame[0])
 }
 
-// Factor is a variable plus a whole number.
-type Factor struct{ Index, Plus int }
-
-// Product writes n as a constant times some factors, if it has that form.
-func (n *Node) Product() (constant float64, factors []Factor, ok bool) {
-	const mostParts = 32 // keeps the search short where nodes are shared
-	constant, parts := 1, []*Node{n}
-	for i := 0; i < len(parts); i++ {
-		switch p := parts[i]; {
-		case i == mostParts:
-			return 0, nil, false
-		case p.Op == Const:
-			constant *= p.Value
-		case p.Op == Var:
-			factors = append(factors, Factor{p.Index, 0})
-		case p.Op == Mul:
-			parts = append(parts, p.Args...)
-		case p.Op == Div && p.Args[1].Op == Const:
-			constant, parts = constant/p.Args[1].Value, append(parts, p.Args[0])
-		case p.Op == Add || p.Op == Sub:
-			v, k, sign := p.Args[0], p.Args[1], 1.0
-			if p.Op == Sub {
-				sign = -1
-			}
-			if v.Op == Const { // k + v, or k - v = -(v - k)
-				v, k, constant = k, v, constant*sign
-			}
-			if v.Op != Var || k.Op != Const || !IsWhole(k.Value) {
-				return 0, nil, false
-			}
-			factors = append(factors, Factor{v.Index, int(sign * k.Value)})
-		default:
-			return 0, nil, false
-		}
-	}
-	return constant, factors, true
-}
-
 // MaxWhole is the size up to which both a float64 and an int hold every whole number.
 const MaxWhole = min(1<<53, math.MaxInt)
 
