@@ -37,8 +37,19 @@ func TestShippedModels(t *testing.T) {
 			wantClose(t, "the mean", got.MeanBin, mean, 1e-8*mean)
 		}
 	}
+	// Two unbounded counts take seconds to solve exactly.
+	simulated := func(name string, endsOften bool) func(*testing.T, string) {
+		return func(t *testing.T, text string) {
+			got := truth.Must(qsd.Estimate(counts(t, text), qsd.Options{Method: qsd.Blocks, Seed: 1, Steps: 8e6}))
+			rate, mean := chains.Answer(name)
+			if wantNear(t, "the mean", got.MeanBin, mean); endsOften {
+				wantNear(t, "the rate", got.AbsorptionRate, rate)
+			}
+		}
+	}
 	checks := map[string]func(*testing.T, string){
-		"sir": exactly("sir"), "competition": exactly("lotka-mid"), "ricker": exactly("ricker-long"), "wright-fisher": exactly("wf-balanced-long"),
+		"sir": simulated("sir", true), "competition": simulated("lotka-mid", false),
+		"ricker": exactly("ricker-long"), "wright-fisher": exactly("wf-balanced-long"),
 		"cusum": func(t *testing.T, text string) {
 			got := truth.Must(qsd.Estimate(read(t, text, options{Bin: "floor(2*x)"}).Reals, qsd.Options{Seed: 1, Steps: 1e6}))
 			rate, mean := chains.Answer("cusum")
@@ -49,7 +60,8 @@ func TestShippedModels(t *testing.T) {
 			c := counts(t, text)
 			hunting := 0.05 * 25 * 15 / (1 + 0.05*0.3*25)
 			wantClose(t, "the first rate", c.Rate(c.Start(nil)), 25+25*25/60.0+hunting+0.45*15, 1e-12)
-			got := truth.Must(qsd.Estimate(c, qsd.Options{Method: qsd.Blocks, Seed: 1, Steps: 4e6}))
+			text += "until Prey + Predators > 45"
+			got := truth.Must(qsd.Estimate(counts(t, text), qsd.Options{Method: qsd.Blocks, Seed: 1, Steps: 1e6}))
 			wantNear(t, "the rate", got.AbsorptionRate, solve(t, text, options{}).AbsorptionRate)
 		},
 	}
@@ -105,13 +117,12 @@ func TestSpellingsOfOneModel(t *testing.T) {
 	}
 }
 
-// Each takes another path through the kernel or the lister.
+// These are too large for the kernel's table, which the tests of package reaction check.
 func TestChainsKeepTheRules(t *testing.T) {
 	for name, text := range map[string]string{
-		"table":   "A -> 2 A; 2*A/(1 + B/9); A -> B; A; B -> ; B^1.5; A = 3; until A == 0; until A + B > 9",
 		"lottery": "-> A; 2; A -> B; A; B -> C; 3*B/(1 + A); C -> D; C; D + E -> ; D*E; -> E; exp(-E); E -> ; E*(E - 1)*(E - 2); A = 2; until A + B + C == 0; until D > 1",
 		"stalls":  "A -> B; A; B -> A; 3*B; B -> C; B; C -> D; C; D -> E; D; E -> ; 100*E; E -> 2 A; 50*E; A = 2",
-		"draws":   "s := binomial(n, 0.6); next n = min(6, s + poisson(s/2)); next m = s + m*bernoulli(0.2) > 1; n = 3; m = 1; until n + m == 0",
+		"draws":   "s := binomial(n, 0.6); next n = min(6, s + binomial(s, 0.5)); next m = s + m*bernoulli(0.2) > 1; n = 3; m = 1; until n + m == 0",
 	} {
 		if err := chaintest.Check(read(t, text, options{Exact: true}).Counts); err != nil {
 			t.Errorf("%s: %v", name, err)

@@ -53,7 +53,7 @@ var badFiles = map[string]string{
 	decay + "X -> Y\n":                                  "line 2, column 1: the reaction X -> Y has no rate",
 	decay + "-> X; poisson(1)":                          "a rate cannot be random",
 	decay + "next y = 1":                                "reactions or next lines, not both",
-	decay + "X in C; C := X":                            "fixed, positive size",
+	decay + "X in C; C = 0":                             "fixed, positive size",
 	decay + "y := max()":                                "arguments of max must be 1 or more, not 0",
 	"model a\nend\nmodel b\nend":                        "line 3, column 1: b is a second model",
 	"model a\n" + decay:                                 "this model has no end",

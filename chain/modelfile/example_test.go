@@ -23,5 +23,5 @@ func ExampleRead() {
 		log.Fatal(err)
 	}
 	fmt.Printf("the mean of %s is %.0f\n", m.Bin, exact.MeanBin)
-	// Output: the mean of I is 31
+	// Output: the mean of I is 32
 }

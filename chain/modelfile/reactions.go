@@ -90,10 +90,7 @@ func (d *draft) reaction(r syntax.Reaction) (k kinetics.Reaction, meaning string
 	}
 	slices.SortFunc(k.Changes, func(a, b kinetics.Term) int { return a.Species - b.Species })
 	rate := d.rate(r)
-	if !asRatio(rate.node, &k) {
-		p := rate.program
-		k.Func, k.Reads = func(counts []int) float64 { return expr.Value(p, counts) }, p.Reads()
-	}
+	d.setRate(&k, rate)
 	if r.Reversible && d.isNetRate(rate.node, k.Changes) {
 		d.note(netRateNote)
 	}

@@ -72,6 +72,13 @@ func TestTwoSpeciesModels(t *testing.T) {
 				return []move{{1, 0, x}, {-1, 0, .1 * x * (x - 1) / 2}, {-1, 1, .2 * x * y}, {0, -1, .8 * y}}
 			},
 		},
+		"Holling's response": {
+			[]reaction.Reaction{react(nil, of(a), 3), react(of(b), nil, .5), {In: of(a, b), Out: of(b, b), Func: func(n []int) float64 {
+				return float64(n[a]*n[b]) / float64(2+n[a])
+			}}},
+			func(n []int) bool { return n[b] == 0 },
+			func(x, y float64) []move { return []move{{1, 0, 3}, {0, -1, .5 * y}, {-1, 1, x * y / (2 + x)}} },
+		},
 		"SIR with births": {
 			[]reaction.Reaction{react(nil, of(a), 4), react(of(a), nil, .3), react(of(b, a), of(b, b), .3), react(of(b), nil, 1)},
 			func(n []int) bool { return n[b] == 0 },
@@ -141,6 +148,32 @@ func TestMassActionCapsAndDefaults(t *testing.T) {
 	}
 }
 
+// Five species take the kernel's other way. Only the first matters to the end, so the
+// rate is that of a linear birth-death chain; the rare wipe-out adds its own rate.
+func TestManySpecies(t *testing.T) {
+	const last, wipeOut = 4, 0.02
+	n := reaction.Network{Start: []int{2, 0, 0, 0, 0}, Extinct: func(n []int) bool { return n[a] == 0 || n[last] > 0 }}
+	n.Reactions = []reaction.Reaction{react(of(a), of(a, a), 0.5), react(of(a), nil, 1), react(nil, of(last), wipeOut)}
+	for i := b; i < last; i++ {
+		n.Reactions = append(n.Reactions, react(nil, of(i), 1),
+			reaction.Reaction{In: of(i), Func: func(n []int) float64 { return float64(n[i]) }, Reads: of(i)})
+	}
+	c := truth.Must(reaction.New(n))
+	got := truth.Must(qsd.Estimate(c, qsd.Options{Method: qsd.Blocks, Seed: 1, Steps: 2e6}))
+	wantClose(t, "the rate", got.AbsorptionRate.Mean, 0.5+wipeOut, min(5*got.AbsorptionRate.StdErr, 0.015))
+	wantClose(t, "the mean sum", got.MeanBin.Mean, 2+3, min(5*got.MeanBin.StdErr, 0.1))
+
+	m, r, s := truth.Must(chain.Inspect(c)), chain.NewRand(1, 0), make([]int, 5)
+	var tally chain.Tally
+	const steps = 1000
+	if allocs := testing.AllocsPerRun(20, func() {
+		tally.Steps, tally.Time, s[a], s[last] = steps, math.Inf(1), 2000, 0
+		m.Run(s, r, &tally)
+	}); allocs > 10 { // the race detector has some working memory made anew
+		t.Errorf("%d steps make %v allocations", steps, allocs)
+	}
+}
+
 func TestBadNetworks(t *testing.T) {
 	for words, change := range map[string]func(*reaction.Network){
 		"length of Start":            func(n *reaction.Network) { n.Start = nil },
@@ -154,7 +187,11 @@ func TestBadNetworks(t *testing.T) {
 		"of Reactions[0] is -1":      func(n *reaction.Network) { n.Reactions[0].In = of(-1) },
 		"net change of Reactions[0]": func(n *reaction.Network) { n.Reactions[0].Out = of(a) },
 		"[0 0] are extinct":          func(n *reaction.Network) { n.Start = []int{0, 0} },
-		"no reaction can fire":       func(n *reaction.Network) { n.Reactions = nil },
+		"since Func gives the rate":  func(n *reaction.Network) { n.Reactions[0].Func = func([]int) float64 { return 1 } },
+		"Reactions[0] has the rate -1 at the counts [2 2]": func(n *reaction.Network) {
+			n.Reactions[0] = reaction.Reaction{In: of(a), Func: func([]int) float64 { return -1 }}
+		},
+		"no reaction can fire": func(n *reaction.Network) { n.Reactions = nil },
 	} {
 		n := reaction.Network{Start: []int{2, 2}, Reactions: []reaction.Reaction{react(of(a), nil, 1)}}
 		change(&n)

@@ -41,7 +41,7 @@ type Reaction struct {
 	Base    float64
 	Divisor []Weight
 
-	Func  func(counts []int) float64 // if not nil, the rate
+	Func  func(counts []int) float64 // if not nil, it stands in for Constant
 	Reads []int                      // the species that Func or Divisor depends on
 	Name  string                     // for errors
 }

@@ -93,7 +93,8 @@ func (p *parser) assignment() {
 	if p.token.kind != name && !p.is("$") {
 		p.unexpected("a reaction, or a name and its value")
 	}
-	first, s := p.token, p.declared()
+	first := p.token
+	s := p.declared()
 	second := p.token
 	if p.properties(s); p.token != second {
 		return

@@ -8,41 +8,43 @@ import (
 // mostParts keeps the search for a form short where nodes are shared.
 const mostParts = 64
 
-// asRatio gives a reaction its rate in the form that the kernel works out fastest, if
-// it has that form: a product of counts, perhaps over a weighted sum of them. Mass
-// action, frequency dependence and Holling's second response all do.
-func asRatio(rate node, reaction *kinetics.Reaction) bool {
-	k, parts := *reaction, []node{rate}
+// setRate gives a reaction its rate. The kernel is fastest at a product of counts over a
+// weighted sum of them, as in mass action, frequency dependence and Holling's second
+// response. So only the factors that do not fit that form go to the register machine.
+func (d *draft) setRate(k *kinetics.Reaction, rate formula) {
+	parts, rest := []node{rate.node}, expr.Number(1)
 	k.Constant = 1
 	for i := 0; i < len(parts); i++ {
 		p := parts[i]
 		switch base, weights, linear := asSum(p); {
-		case i == mostParts:
-			return false
 		case p.Op == expr.Const:
 			k.Constant *= p.Value
-		case p.Op == expr.Mul:
+		case p.Op == expr.Mul && i < mostParts:
 			parts = append(parts, p.Args...)
-		case p.Op == expr.Div && p.Args[1].Op == expr.Const:
-			k.Constant, parts = k.Constant/p.Args[1].Value, append(parts, p.Args[0])
-		case p.Op == expr.Div && k.Divisor == nil:
-			if k.Base, k.Divisor, linear = asSum(p.Args[1]); !linear {
-				return false
-			}
+		case p.Op == expr.Div && i < mostParts:
 			parts = append(parts, p.Args[0])
+			if base, weights, linear := asSum(p.Args[1]); linear && weights == nil {
+				k.Constant /= base
+			} else if linear && k.Divisor == nil {
+				k.Base, k.Divisor = base, weights
+			} else {
+				rest = expr.New(expr.Div, rest, p.Args[1])
+			}
 		case linear && len(weights) == 1 && (weights[0].Times == 1 || weights[0].Times == -1) && expr.IsWhole(base):
 			sign := weights[0].Times // N - X is -(X - N)
 			k.Constant *= sign
 			k.Factors = append(k.Factors, kinetics.Term{Species: weights[0].Species, N: int(sign * base)})
 		default:
-			return false
+			rest = expr.New(expr.Mul, rest, p)
 		}
 	}
-	for _, w := range k.Divisor {
-		k.Reads = append(k.Reads, w.Species)
+	if rest.Op != expr.Const {
+		p, constant := d.compile(rate.at, rest), k.Constant
+		k.Func = func(counts []int) float64 { return constant * expr.Value(p, counts) }
 	}
-	*reaction = k
-	return true
+	if k.Func != nil || k.Divisor != nil {
+		k.Reads = rate.program.Reads()
+	}
 }
 
 // asSum writes a formula as a constant plus multiples of counts, if it has that form.
