@@ -42,7 +42,15 @@ func fileModel() model {
 
 // parseSet adds one NAME=VALUE, or several with commas between.
 func (f *modelFlags) parseSet(text string) (map[string]span, error) {
-	for item := range strings.SplitSeq(text, ",") {
+	var items []string
+	for part := range strings.SplitSeq(text, ",") {
+		if items == nil || strings.Contains(part, "=") {
+			items = append(items, part)
+		} else { // one of a list of values
+			items[len(items)-1] += "," + part
+		}
+	}
+	for _, item := range items {
 		name, value, ok := strings.Cut(item, "=")
 		if name = strings.TrimSpace(name); !ok || name == "" {
 			return nil, errors.New("it must be NAME=VALUE, or NAME=FROM:TO:STEP for a sweep")
