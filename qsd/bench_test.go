@@ -89,7 +89,7 @@ func BenchmarkAgainstC(b *testing.B) {
 			var ratios, times, floors []float64
 			for b.Loop() {
 				base := truth.Must(program.Run("complete", "100", "1.5", "1e8"))
-				ns := 10 * seconds(func() { estimate(b, c, qsd.Options{Steps: 1e8, Workers: 1}) })
+				ns := 10 * seconds(func() { estimate(b, c, qsd.Options{Steps: 1e8, Workers: 1, Method: qsd.Blocks}) })
 				floor := 10 * seconds(func() { bareLoop(c, 1e8, nil) })
 				ratios, times, floors = append(ratios, ns/base), append(times, ns), append(floors, floor/base)
 			}
@@ -111,7 +111,9 @@ func BenchmarkTwoWorkers(b *testing.B) {
 			group.Wait()
 		})
 	}
-	workers := func(n int) float64 { return seconds(func() { estimate(b, c, qsd.Options{Steps: 4e8, Workers: n}) }) }
+	workers := func(n int) float64 {
+		return seconds(func() { estimate(b, c, qsd.Options{Steps: 4e8, Workers: n, Method: qsd.Blocks}) })
+	}
 	var gains, shares []float64
 	for b.Loop() {
 		base, gain := 2*copies(1)/copies(2), workers(1)/workers(2)
@@ -136,7 +138,7 @@ func BenchmarkStates(b *testing.B) {
 		c := chains.Random(1, true, n, 3, 1, 0.05)
 		visits := make([]float64, n)
 		bare := 4 * seconds(func() { bareLoop(c, steps/4, func(s int) { visits[s]++ }) })
-		for _, method := range methods {
+		for _, method := range []qsd.Method{qsd.Blocks, qsd.Vanilla, qsd.Projected, qsd.Polyak} {
 			b.Run(fmt.Sprint(method, "/", n), func(b *testing.B) {
 				var took, held float64
 				for b.Loop() {

@@ -33,7 +33,7 @@ func (q *Quick) Work() float64 { return q.factors.factorCost }
 // Mode is the slowest mode of a chain: its rate, its left vector μ and its right vector φ.
 type Mode struct {
 	Rate      float64   // 0 if it underflows, or the chain is never absorbed
-	Log10Rate float64   // -Inf in the second case
+	Log10Rate float64   // -Inf in the second case, or below 1e-1233
 	Left      []float64 // sums to 1
 	Product   []float64 // μ·φ, which sums to 1
 
@@ -58,6 +58,9 @@ func (m *Mode) Drop(i, j int32) float64 {
 
 // leastExit is added to every state. It is far below any rate that moves can make, and keeps a closed chain regular.
 var leastExit = wide{1, -1 << 20}
+
+// faintest, about 1e-1233, is the smallest rate whose way to absorption is followed.
+var faintest = wide{1, -8}
 
 // Solve returns the limit from the given start, with each entry to the relative tolerance,
 // or nil if it does not converge. The start must lead to every state that has moves.
@@ -160,7 +163,7 @@ func (it *iteration) step() bool {
 	it.estimate = it.shift.plus(gap.times(dot(it.before, y)).over(product))
 
 	// An entry may fade for ever, in a class that the limit leaves. It is let go once it is too small to matter.
-	faint := widen(math.Pow(it.tolerance, 10)).times(widen(min(it.lo.over(widen(slices.Max(it.diagonal()))).float(), 1) + negligible))
+	faint := widen(math.Pow(it.tolerance, 10)).times(it.lo.over(widen(slices.Max(it.diagonal()))).plus(faintest))
 	for i, now := range x {
 		if !now.zero() && math.Abs(it.before[i].over(now).float()-1) > it.tolerance &&
 			!(now.less(faint.times(sum)) && now.times(y[i]).less(faint.times(product))) {

@@ -75,8 +75,8 @@ func (p *Pool) OrExact() string {
 func (p *Pool) NoteSuddenDeath(rate Value, time float64) (notes []string) {
 	const notable = 10 // an unseen step would then add over a tenth to the rate
 	if unseen := UnseenEvents / time; !p.Design.Hazard && rate.Mean > 0 && rate.Mean < notable*unseen {
-		notes = append(notes, fmt.Sprintf("the rate assumes that no rare step leads from a common state straight to absorption: "+
-			"one with a rate below %.1g would not have been seen; give the chain an Absorption method to rule that out", unseen))
+		notes = append(notes, fmt.Sprintf("the rate assumes that no rare step leads from a common state straight to absorption, or near it: "+
+			"one with a rate below %.1g would not have been seen; give the chain an Absorption method if it has a step to absorption", unseen))
 	}
 	return notes
 }

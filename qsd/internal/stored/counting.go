@@ -37,6 +37,7 @@ type CountingSummary struct {
 	Rate, Hazard []float64
 	Values       []float64 // by state, then by entry of each observable
 	Exits        []ExitCount
+	Missed       []MissedMove
 	Anchor       int32
 	Full         bool // the cap on the states, or on the work of a solve, was reached
 }
@@ -46,4 +47,11 @@ type ExitCount struct {
 	State int32
 	Label string
 	Count float64
+}
+
+// MissedMove is a move that the chain lists and no step took. Key is that of its target.
+type MissedMove struct {
+	State  int32
+	Key    []byte
+	Weight float64
 }

@@ -4,6 +4,7 @@ package calibration
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/chain/contact"
@@ -17,6 +18,7 @@ import (
 type Case struct {
 	Name    string
 	Hard    bool // it may warn of bias at the default budget
+	Dear    bool // a run at the default budget takes many seconds
 	Options qsd.Options
 	Exact   Exact
 
@@ -82,6 +84,19 @@ func solved(c chain.Chain[int]) Exact {
 	return Exact{s.AbsorptionRate, s.MeanBin, s.Distribution}
 }
 
+func literature(name string) Exact {
+	rate, mean := chains.Answer(name)
+	return Exact{Rate: rate, MeanBin: mean}
+}
+
+func population(name string) Case { return newCase(name, chains.Population(name), literature(name)) }
+
+func pair(name string) Case {
+	c := newCase(name, chains.Pair(name), literature(name))
+	c.Dear = true
+	return c
+}
+
 func ladder(name string) Case { return newCase(name, truth.BirthDeath(name), published(name)) }
 
 func plainLadder(name string) Case {
@@ -110,35 +125,43 @@ func Cases() []Case {
 	slowFirst := chains.Course(0.7, 1, 1, 1)
 	kite := truth.Must(contact.FromEdges(10, truth.Kite(), false))
 	queue, complete := ladder("queue-100-1.25").doeblinized(0.05), ladder("complete-100-1.5").doeblinized(0.5)
-	return []Case{
-		ladder("complete-100-0.5"), ladder("complete-100-1"), ladder("complete-100-1.5"), ladder("complete-100-3"),
-		ladder("complete-100-8"), ladder("complete-1000-1.5"), ladder("queue-100-1.25"), ladder("voter-100-0.9"),
-		ladder("queue-100-0.8").hard(),
-		loopy, queue, complete,
-		plainLadder("complete-100-1"), plainLadder("complete-100-1.5"), plainLadder("voter-100-0.9"),
-		plainLadder("queue-100-0.8").hard(),
+	// Blocks is what the default falls back on, so it is held to the chains that strain a window too.
+	strained := []Case{
+		ladder("complete-100-1"), plainLadder("complete-100-1.5"), plainLadder("voter-100-0.9"), queue,
+		matrix("stiff", chains.Stiff()), matrix("wells 1e-4", chains.Wells(1e-4, 0.011, 0.01, false)),
+		newCase("stages, plain", chains.Plain(chains.Stages(), 0), stages), plainLadder("queue-100-0.8"),
+		plainMatrix("wells 1e-4, mixed", chains.Wells(1e-4, 0.011, 0.01, true), 0),
+		newCase("slow first stage, stored", chains.Stored(slowFirst, 0), solved(slowFirst)),
+	}
+	cases := slices.Concat(strained, []Case{
+		ladder("complete-100-0.5"), ladder("complete-100-3"), plainLadder("complete-100-8"), plainLadder("complete-1000-1.5"),
+		plainLadder("queue-100-1.25"), loopy, complete,
 		matrix("random dense", chains.Random(1, false, 20, 20, 1, 0.3)),
 		matrix("random generator", chains.Random(2, true, 200, 3, 1, 0.2)),
 		matrix("random periodic", chains.Random(3, false, 30, 2, 3, 0.5)),
-		plainMatrix("random sparse", chains.Random(4, false, 50, 2, 1, 0.9), 0),
-		matrix("stiff", chains.Stiff()), plainMatrix("stiff", chains.Stiff(), 1),
-		matrix("wells 1e-4", chains.Wells(1e-4, 0.011, 0.01, false)), plainMatrix("wells 1e-4, mixed", chains.Wells(1e-4, 0.011, 0.01, true), 0),
-		matrix("wells 1e-6", chains.Wells(1e-6, 0.02, 0.01, false)).hard(),
-		matrix("wells 1e-9", chains.Wells(1e-9, 0.02, 0.01, false)).hard(),
-		newCase("stages", chains.Stages(), stages), newCase("stages, plain", chains.Plain(chains.Stages(), 0), stages),
-		newCase("slow first stage, stored", chains.Stored(slowFirst, 0), solved(slowFirst)),
-		plainMatrix("equal stages", chains.Course(1, 1), 0).hard(), plainMatrix("Allee", chains.Allee(), 1),
+		plainMatrix("random sparse", chains.Random(4, false, 50, 2, 1, 0.9), 0), plainMatrix("stiff", chains.Stiff(), 1),
+		matrix("wells 1e-6", chains.Wells(1e-6, 0.02, 0.01, false)), matrix("wells 1e-9", chains.Wells(1e-9, 0.02, 0.01, false)),
+		newCase("stages", chains.Stages(), stages), plainMatrix("equal stages", chains.Course(1, 1), 0), plainMatrix("Allee", chains.Allee(), 1),
 
-		ring(12, 3.297848), ring(20, 3.297848), ring(16, 2), ring(16, 8),
+		population("linear-bd"), population("mm1"), population("schlogl"), population("schlogl-low"),
+		pair("sir"), pair("lotka-mid"), pair("lotka-long"), pair("sir-long").hard(),
+		population("wf-balanced-long").hard(), population("ricker-long").hard(), population("catastrophe-long").hard(),
+		newCase("wipeout-long, with Absorption", chains.StatedWipeout(), literature("wipeout-long")).hard(),
+
+		ring(12, 3.297848), ring(20, 3.297848), ring(16, 2),
 		onGraph("lattice-4x4-1.65", truth.Must(contact.Lattice(4, 4)), 1.65), onGraph("contact-kite-2", kite, 2),
 		newCase("sis-kite-0.8", truth.Must(contact.SIS(kite, 0.8)), published("sis-kite-0.8")),
-
+	})
+	for _, c := range strained {
+		cases = append(cases, c.by(qsd.Blocks))
+	}
+	return slices.Concat(cases, []Case{
 		loopy.by(qsd.Vanilla).hard(), ladder("voter-100-0.9").by(qsd.Vanilla).hard(), ladder("complete-100-1").by(qsd.Vanilla),
 		ladder("complete-100-1").by(qsd.Projected), loopy.by(qsd.Polyak), queue.by(qsd.Polyak), complete.by(qsd.Polyak),
+		ladder("complete-100-1").by(qsd.FlemingViot), loopy.by(qsd.FlemingViot),
+	}, splittingRows())
+}
 
-		ladder("complete-100-1.5").by(qsd.Splitting), ladder("complete-100-3").by(qsd.Splitting),
-		ladder("complete-100-8").by(qsd.Splitting), ladder("complete-1000-1.5").by(qsd.Splitting).hard(),
-		ladder("queue-100-1.25").by(qsd.Splitting).hard(), ladder("queue-100-0.8").by(qsd.Splitting).hard(),
-		plainLadder("complete-100-3").by(qsd.Splitting), ring(16, 8).by(qsd.Splitting),
-	}
+func splittingRows() []Case {
+	return []Case{ladder("complete-100-3").by(qsd.Splitting), ring(16, 8).by(qsd.Splitting)}
 }

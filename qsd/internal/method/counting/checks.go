@@ -34,7 +34,7 @@ func (e *evidence) bounded(rate infer.Value) infer.Warning {
 // cut looks for a frontier that the chain passes too often, or for good.
 func (e *evidence) cut() infer.Warning {
 	const (
-		crowded = 0.1 // the probability, in the outer half of the states, of a chain that presses on the frontier
+		outerShare, crowded = 0.75, 0.5 // a chain that presses on the frontier has this probability in that share of the states
 		often   = 100 // the times that a plain run would have passed it
 	)
 	p, s := e.pool, e.whole
@@ -45,7 +45,7 @@ func (e *evidence) cut() infer.Warning {
 	if e.counts.full {
 		advice = "They are too many to count, so use the blocks method or splitting."
 	}
-	_, outer := e.counts.peeled(s, 0.5, func(int32) bool { return true })
+	_, outer := e.counts.peeled(s, outerShare, func(int32) bool { return true })
 	mass := 0.0
 	for _, i := range outer {
 		mass += s.law[i]
@@ -78,8 +78,8 @@ func (e *evidence) unseen() infer.Warning {
 	switch {
 	case e.whole.rate >= smallestRate:
 		return infer.Warning{}
-	case e.reachesAbsorption():
-		return infer.Warn(infer.Underflow, "The rate is below %g, too small to be held, and the lifetime is only a lower bound. "+
+	case e.whole.cut < smallestRate && !math.IsInf(e.whole.mode.Log10Rate, -1):
+		return infer.Warn(infer.Underflow, "Every way out that was found has a rate below %g, too small to be held, and the lifetime is only a lower bound. "+
 			"Estimate smaller systems and extrapolate.%s", smallestRate, p.OrExact())
 	}
 	return infer.Warn(infer.FewAbsorptions, "No way to absorption was found from where the chain lives. The lifetime is only a lower "+
@@ -97,8 +97,15 @@ func (e *evidence) thin(bias float64) infer.Warning {
 
 // seldom looks for a rate that rests on a few rare moves.
 func (e *evidence) seldom() infer.Warning {
+	if e.whole.rate < smallestRate {
+		return infer.Warning{}
+	}
+	if missed := e.missed(); math.Abs(missed) > largestRare {
+		return infer.Warn(infer.RareTransitions, "The chain lists moves too rare to have been seen, which may change the rate by %.2g times "+
+			"its size. Use the exact solver.", math.Abs(missed))
+	}
 	share, _ := e.rare()
-	if share <= largestRare || e.whole.rate < smallestRate {
+	if share <= largestRare {
 		return infer.Warning{}
 	}
 	return infer.Warn(infer.RareTransitions, "A share of %.2g of the rate comes through steps that were seen only once or twice. Others like "+

@@ -130,42 +130,6 @@ func (c *counter[S]) Sampler(*record.Summary) func(*chain.Rand) S {
 	return func(r *chain.Rand) S { return c.replica.Model.Clone(c.table.numbers.states[engine.DrawIndex(law, r)]) }
 }
 
-// export returns all that pooling needs to know of the chain.
-func (c *counter[S]) export(counts *counted, states []int32) stored.CountingSummary {
-	r, t := c.replica, c.table
-	m := r.Model
-	own := stored.CountingSummary{
-		Counts: stored.Counts{First: counts.first, To: counts.to, Count: counts.count, Start: counts.start},
-		Rate:   counts.rate, Hazard: counts.hazard, Anchor: counts.anchor, Full: c.stuck || t.full(),
-	}
-	gauges := make([]record.Gauge, len(m.Observables))
-	for k, i := range states {
-		s, x := t.numbers.states[i], &t.rows[i]
-		own.Keys, own.Bins = append(own.Keys, t.numbers.portableKey(i)), append(own.Bins, int32(m.Bin(s)))
-		for o := range gauges {
-			clear(gauges[o].Sum)
-			r.Measure(&gauges[o], o, s, 1)
-			own.Values = append(own.Values, gauges[o].Sum...)
-		}
-		if !m.Design.ByExit || x.status != active {
-			continue
-		}
-		exit := func(label string, count float64) {
-			own.Exits = append(own.Exits, stored.ExitCount{State: int32(k), Label: label, Count: count})
-		}
-		if m.Chain.ExitWeights != nil {
-			m.Chain.ExitWeights(m.Clone(s), func(label chain.Label, weight float64) { exit(string(label), weight/x.rate*float64(x.steps)) })
-			continue
-		}
-		for _, move := range x.moves {
-			if move.to <= firstExit {
-				exit(t.exits[firstExit-move.to], float64(move.count))
-			}
-		}
-	}
-	return own
-}
-
 func (c *counter[S]) Save(s *stored.Replica) []S {
 	f := &c.flood
 	own := stored.Counting{

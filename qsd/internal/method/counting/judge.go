@@ -97,9 +97,6 @@ func (e *evidence) rate() (rate infer.Value, bias float64) {
 	limits := p.RateBounds()
 	if mean < smallestRate {
 		bound := infer.UnseenEvents/e.time() + e.whole.cut
-		if e.reachesAbsorption() {
-			bound = smallestRate
-		}
 		return infer.Value{StdErr: bound / infer.UnseenEvents, Hi: min(bound, limits.Hi)}, 0
 	}
 	if n == 0 {
@@ -115,9 +112,9 @@ func (e *evidence) rate() (rate infer.Value, bias float64) {
 	if math.IsInf(stdErr, 0) { // one replica saw the only way to absorption
 		stdErr, bias = 1, 0
 	}
-	// The spread of a few rare counts can be anything, so their own variance is a floor.
+	// The spread of a few rare counts can be anything, so their own variance is a floor. So is what is known to have been missed.
 	_, variance := e.rare()
-	stdErr = math.Hypot(max(stdErr, math.Sqrt(variance)), e.tolerance)
+	stdErr = math.Hypot(max(stdErr, math.Sqrt(variance), math.Abs(e.missed())), e.tolerance)
 	stdErr = math.Hypot(stdErr, e.otherCut.rate/mean-1)
 	stdErr = math.Hypot(stdErr, e.whole.cut/e.whole.loss())
 	mean = min(mean*math.Exp(-min(max(bias, -largestBias), largestBias)), limits.Hi)
@@ -133,11 +130,6 @@ func (e *evidence) student() float64 {
 	return e.pool.T * infer.Student(len(e.others)) / infer.Student(len(e.pool.Replicas))
 }
 
-// reachesAbsorption reports whether the counted chain is absorbed at all, however seldom.
-func (e *evidence) reachesAbsorption() bool {
-	return e.whole.loss() == smallestRate && !math.IsInf(e.whole.mode.Log10Rate, -1) && e.whole.cut+e.whole.rate < smallestRate
-}
-
 // time returns how long a plain run would be that sampled the common states as thinly.
 // One step more to absorption, from any of them, would add at most its inverse to the rate.
 func (e *evidence) time() float64 {
@@ -146,6 +138,19 @@ func (e *evidence) time() float64 {
 		most = max(most, p*e.whole.unit[i])
 	}
 	return 1 / most
+}
+
+// missed returns the share by which the rate would change if the listed moves that were never seen were put in.
+func (e *evidence) missed() (share float64) {
+	s := e.whole
+	for _, m := range e.counts.missed {
+		drop := 1.0
+		if m.to >= 0 {
+			drop = s.mode.Drop(m.from, m.to)
+		}
+		share += s.mode.Product[m.from] * m.weight * drop / s.loss()
+	}
+	return share
 }
 
 // rare returns the share of the rate that rests on moves seen once or twice, and the

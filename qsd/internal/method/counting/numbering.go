@@ -101,10 +101,7 @@ func (n *numbering[S]) find(s S, limit int) int32 {
 		header := *(*[]byte)(unsafe.Pointer(&n.probe)) // every slice has the same header
 		key = unsafe.String(unsafe.SliceData(header), uintptr(len(header))*n.element)
 	default:
-		// Two states are the same if their copies are: a live one may hold scratch space, or lists in any order.
-		n.copied = n.model.Chain.Copy(n.copied, s)
-		n.probe = n.copied
-		n.buffer = n.encode(n.buffer[:0])
+		n.buffer = n.encode(n.buffer[:0], s)
 		key = unsafe.String(unsafe.SliceData(n.buffer), len(n.buffer))
 	}
 	if n.lastNumber != unnumbered && key == string(n.lastKey) {
@@ -130,19 +127,20 @@ func (n *numbering[S]) add(s S, limit int) int32 {
 	return int32(len(n.states) - 1)
 }
 
-// encode appends the encoding of the probe.
-func (n *numbering[S]) encode(dst []byte) []byte {
-	dst, err := deep.Append(dst, &n.probe)
+// encode appends the encoding of a copy of s. A live state may hold scratch space, or lists in any order.
+func (n *numbering[S]) encode(dst []byte, s S) []byte {
+	n.copied = n.model.Chain.Copy(n.copied, s)
+	dst, err := deep.Append(dst, &n.copied)
 	if err != nil {
 		engine.Fail(engine.BadOption("Method", "counting cannot tell the chain's states apart: %v; use the auto method", err))
 	}
 	return dst
 }
 
-// portableKey returns bytes that stand for state i in any replica, on any machine.
-func (n *numbering[S]) portableKey(i int32) []byte {
-	if n.probe = n.states[i]; n.keying == byBin {
-		return binary.AppendUvarint(nil, uint64(n.model.Bin(n.probe)))
+// portableKey returns bytes that stand for s in any replica, on any machine.
+func (n *numbering[S]) portableKey(s S) []byte {
+	if n.keying == byBin {
+		return binary.AppendUvarint(nil, uint64(n.model.Bin(s)))
 	}
-	return n.encode(nil)
+	return n.encode(nil, s)
 }

@@ -12,10 +12,17 @@ type pooled struct {
 	counted
 	groups [][]int64 // the part of count that each group gave
 	exits  [][]stored.ExitCount
+	missed []missedMove
 	bins   []int32
 	values []float64 // by state, then by entry of each observable
 	width  int       // the entries of all the observables
 	full   bool
+}
+
+// missedMove is a move that the chain lists and no replica saw. Its target may be beyond.
+type missedMove struct {
+	from, to int32
+	weight   float64
 }
 
 // mostGroups bounds the solves that the errors take. More would narrow an interval by under 8%.
@@ -29,6 +36,8 @@ func pool(d *record.Design, replicas []record.Summary) *pooled {
 	}
 	type edge struct{ from, to int32 }
 	var edges []edge
+	var missed []stored.MissedMove // of each state, from the first replica that sampled it
+	sampled := make(map[int32]bool)
 	states, places := make(map[string]int32), make(map[edge]int32)
 	for r, summary := range replicas {
 		own, g := stored.Unpack[stored.CountingSummary](summary.Own), r%groups
@@ -44,7 +53,15 @@ func pool(d *record.Design, replicas []record.Summary) *pooled {
 			number[k] = i
 			p.start[i] += own.Counts.Start[k]
 		}
+		for _, x := range own.Missed {
+			if x.State = number[x.State]; !sampled[x.State] {
+				missed = append(missed, x)
+			}
+		}
 		for k, i := range number {
+			if d.Listed && own.Counts.First[k] < own.Counts.First[k+1] {
+				sampled[i] = true
+			}
 			for m := own.Counts.First[k]; m < own.Counts.First[k+1]; m++ {
 				e := edge{i, own.Counts.To[m]}
 				if e.to >= 0 {
@@ -64,6 +81,16 @@ func pool(d *record.Design, replicas []record.Summary) *pooled {
 			p.exits[g] = append(p.exits[g], x)
 		}
 		p.anchor, p.full = number[own.Anchor], p.full || own.Full
+	}
+
+	for _, x := range missed {
+		to, known := states[string(x.Key)]
+		if !known {
+			to = beyond
+		}
+		if _, seen := places[edge{x.State, to}]; !seen {
+			p.missed = append(p.missed, missedMove{x.State, to, x.Weight})
+		}
 	}
 
 	// Sort the edges by the state that they leave.
