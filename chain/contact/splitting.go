@@ -42,18 +42,20 @@ func (p *process) moves() func(s *State) (up, down float64) {
 			return up, float64(s.count)
 		}
 	}
-	n := words(g.nodes)
-	targets := make(bitset, n*g.nodes) // n words for each node
+	targets := make([]uint64, words(g.nodes)*g.nodes) // by word of the bitset, then by source
 	for x := range g.nodes {
 		for _, y := range g.targets(x) {
-			targets[n*x:].flip(int(y))
+			targets[int(y>>6)*g.nodes+x] |= 1 << (y & 63)
 		}
 	}
 	return func(s *State) (up, down float64) {
 		arcs := 0
-		for x := range s.active.all() {
-			for i, word := range s.active {
-				arcs += bits.OnesCount64(targets[n*x+i] &^ word)
+		for i, word := range s.active {
+			into := targets[i*g.nodes:]
+			for j, sources := range s.active {
+				for ; sources != 0; sources &= sources - 1 {
+					arcs += bits.OnesCount64(into[j<<6+bits.TrailingZeros64(sources)] &^ word)
+				}
 			}
 		}
 		return p.arcRate * float64(arcs), float64(s.count)

@@ -9,6 +9,7 @@ type Splitting struct {
 
 	Crowd, Heavy, Descent float64
 	Since, Halfway        int64
+	ThinFrom              int32
 	Segments              int
 
 	EarlierFlux, RecentFlux float64

@@ -33,7 +33,7 @@ func (e *ensemble[S]) Save(s *stored.Replica) (states []S) {
 		Shift: e.shift, Floor: w.floor, Faint: w.faint, Idle: e.idle, Wiped: e.wiped,
 	}
 	own := stored.Splitting{
-		Levels: e.main.save(), Crowd: w.crowd, Heavy: w.heavy, Descent: w.descent, Since: w.since, Halfway: w.halfway, Segments: w.segments,
+		Levels: e.main.save(), Crowd: w.crowd, Heavy: w.heavy, Descent: w.descent, ThinFrom: w.thinFrom, Since: w.since, Halfway: w.halfway, Segments: w.segments,
 		EarlierFlux: e.flux.earlier, RecentFlux: e.flux.recent, LuckyFlux: e.flux.lucky, Exploring: e.exploring, Ladder: e.ladder,
 	}
 	for _, side := range e.sides {
@@ -66,7 +66,7 @@ func (e *ensemble[S]) Load(s *stored.Replica, states []S) {
 	}
 	e.window = window{
 		perLevel: x.PerLevel, floor: x.Floor, faint: x.Faint, occupied: x.Levels,
-		crowd: own.Crowd, heavy: own.Heavy, descent: own.Descent, since: own.Since, halfway: own.Halfway, segments: own.Segments,
+		crowd: own.Crowd, heavy: own.Heavy, descent: own.Descent, thinFrom: own.ThinFrom, since: own.Since, halfway: own.Halfway, segments: own.Segments,
 	}
 	e.main, e.flux, e.exploring = loadAxis(own.Levels), flux{own.EarlierFlux, own.RecentFlux, own.LuckyFlux}, own.Exploring
 	e.ladder = own.Ladder

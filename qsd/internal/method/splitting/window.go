@@ -12,6 +12,7 @@ type window struct {
 	floor    float64 // a level with less weight has no more than one
 	heavy    float64 // the weight in the memory from which a level is one where the chain usually is
 	descent  float64 // the sweeps that weight took to get from there to the furthest level, at the last segment's end
+	thinFrom int32   // if positive, the level from which walkers are fewer
 	faint    bool    // in this epoch a level fell below smallestWeight
 	occupied int     // the levels that walkers reached in the last sweep
 
@@ -87,6 +88,9 @@ func (e *ensemble[S]) place(i, slot int) (kept bool) {
 	m.level = e.levelOf(m)
 	v := e.main.at(m.level)
 	target := e.arrive(v, m.weight)
+	if w.thinFrom > 0 && m.level >= w.thinFrom {
+		target *= max(w.perLevel/fewestPerLevel, 1)
+	}
 	for k := range e.sides {
 		s := &e.sides[k]
 		other := s.at(s.levelOf(reflect.ValueOf(&m.state).Elem()))
@@ -151,8 +155,15 @@ func (e *ensemble[S]) age() {
 		}
 		e.flux.earlier, e.flux.recent = e.flux.recent, 0
 	}
-	w.heavy = 0
-	for i := range e.main.levels {
-		w.heavy = max(w.heavy, heavyShare*e.main.levels[i].weight())
+	var heaviest level
+	for _, v := range e.main.levels {
+		if v.weight() > heaviest.weight() {
+			heaviest = v
+		}
+	}
+	w.heavy, w.thinFrom = heavyShare*heaviest.weight(), 0
+	if e.aid.Moves != nil && e.model.Coordinate() == nil && !e.diesOften() {
+		// The way to absorption is down, and the ladder needs few walkers to give the upper tail.
+		w.thinFrom = heaviest.number + 1
 	}
 }
