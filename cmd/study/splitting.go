@@ -34,7 +34,7 @@ func split[S any](s settings, name string, c chain.Chain[S]) error {
 		return m.Rate(s)
 	}}
 	for seed := range uint64(cmp.Or(s.seeds, 1)) {
-		r, err := qsd.Estimate(c, qsd.Options{Seed: seed, Steps: int64(cmp.Or(s.steps, 1e9)), Method: qsd.Splitting}, stepRate)
+		r, err := qsd.Estimate(c, qsd.Options{Seed: seed, Steps: int64(s.steps), Method: qsd.Splitting}, stepRate)
 		if err != nil {
 			return err
 		}
@@ -56,27 +56,26 @@ func off(v qsd.Value, want float64) string {
 	return fmt.Sprintf("%+.2g ± %.2g", 100*(v.Mean/want-1), 100*v.StdErr/want)
 }
 
-// rings estimates the contact process at lambda 6 by two progress coordinates.
+// rings estimates the contact process at lambda 6 by the ring's own progress coordinate, and by the count.
 func rings(s settings) error {
-	header("Sites", "Steps", "Exact rate", "By the active count", "By the spread", "Warnings")
-	for _, n := range []int{12, 14, 16, 18, 20, 64} {
+	header("Sites", "Steps", "Exact rate", "By the spread", "By the active count", "Warnings")
+	for _, n := range []int{12, 16, 64} {
 		if !s.only.MatchString(fmt.Sprint(n)) {
 			continue
 		}
-		g := truth.Must(contact.Ring(n))
-		c := truth.Must(contact.Process(g, 6))
-		steps, exact := cmp.Or(s.steps, 1e9), "too large"
+		c := truth.Must(contact.Process(truth.Must(contact.Ring(n)), 6))
+		steps, exact := cmp.Or(s.steps, 1e8), "too large"
 		if n <= 20 {
 			solution, err := reference.Solve(c, reference.Options{})
 			if err != nil {
 				return err
 			}
-			steps, exact = steps/50, fmt.Sprintf("%.4g", solution.AbsorptionRate)
+			steps, exact = steps/10, fmt.Sprintf("%.4g", solution.AbsorptionRate)
 		}
 		cells := []string{fmt.Sprint(n), fmt.Sprintf("%.0e", steps), exact}
 		var warnings []qsd.Warning
 		for i, coordinate := range [][]qsd.Observable[*contact.State]{nil, {{
-			Name: "spread", Every: 1000, Coordinate: true, Func: func(s *contact.State) float64 { return float64(g.Spread(s)) },
+			Name: "count", Every: 1000, Coordinate: true, Func: func(s *contact.State) float64 { return float64(s.Count()) },
 		}}} {
 			r, err := qsd.Estimate(c, qsd.Options{Seed: uint64(2*n + i), Steps: int64(steps), Method: qsd.Splitting}, coordinate...)
 			if err != nil {
