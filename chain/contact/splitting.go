@@ -69,8 +69,8 @@ const (
 	// generations is how far the descendants of a node are followed to find its value.
 	generations = 32
 
-	// leastValue keeps a node that infects nobody from counting for nothing, as it too must recover.
-	leastValue = 0.1
+	// leastValue is what any node counts for. It too must recover, and infections that meet make hubs worth less than they seem.
+	leastValue = 0.25
 )
 
 // nodeValues returns how much each node adds to an outbreak's hold on life, with a mean of 1.

@@ -70,9 +70,9 @@ func (e *ensemble[S]) exploringSteps() int64 {
 // explore pushes the numbers of a typical state, in random order, for at most so many steps.
 func (e *ensemble[S]) explore(steps int64) {
 	r, l := e.replica.Rand, &e.replica.Ledger
-	origin := e.draw(r).state
+	origin := e.draw(r)
 	var pushes []side
-	for _, p := range numbers(reflect.ValueOf(&origin).Elem()) {
+	for _, p := range numbers(origin.value()) {
 		for _, sign := range []float64{-1, 1} {
 			if !slices.ContainsFunc(e.sides, func(s side) bool { return slices.Equal(s.path, p) && s.width*sign > 0 }) {
 				pushes = append(pushes, side{path: p, width: sign})
@@ -82,7 +82,7 @@ func (e *ensemble[S]) explore(steps int64) {
 	for end := l.Steps + steps; len(pushes) > 0 && l.Steps < end && len(e.sides) < mostSides; {
 		k := r.IntN(len(pushes))
 		share := max((end-l.Steps)/int64(len(pushes)), min(shortestPush, end-l.Steps))
-		if s := pushes[k]; e.push(&s, origin, l.Steps+share) {
+		if s := pushes[k]; e.push(&s, origin.state, l.Steps+share) {
 			s.found = l.Steps
 			e.sides = append(e.sides, s)
 		}
@@ -105,7 +105,7 @@ func (e *ensemble[S]) push(s *side, origin S, end int64) bool {
 				way := height(&at.state) - start
 				s.from, s.width = s.width*start, s.width*way/sideLevels
 				at.bin = int32(e.model.Bin(at.state))
-				return way > 0 && !math.IsInf(way, 0) && e.isNews(e.levelOf(at))
+				return way > 0 && !math.IsInf(way, 0) && e.isNews(at)
 			}
 			if k == 0 || height(try) > height(best) {
 				best, try = try, best
@@ -118,8 +118,17 @@ func (e *ensemble[S]) push(s *side, origin S, end int64) bool {
 	return false
 }
 
-// isNews reports whether walkers spend many steps at a level of the main axis, and yet hardly ever die from it.
-func (e *ensemble[S]) isNews(number int32) bool {
-	v, floor := e.main.at(number), e.window.floor*float64(e.sweeps-e.window.since)
-	return v.weight() > max(floor, heavyBesideFlux*e.flux.weight()) && v.deaths < knownExit
+// isNews reports whether, by every coordinate, m is in a level where walkers spend many steps and yet hardly ever die.
+func (e *ensemble[S]) isNews(m *member[S]) bool {
+	least := max(e.window.floor*float64(e.sweeps-e.window.since), heavyBesideFlux*e.flux.weight())
+	for k := range e.sides {
+		if s := &e.sides[k]; s.at(s.levelOf(m.value())).weight() <= least {
+			return false
+		}
+	}
+	v := e.main.at(e.levelOf(m))
+	return v.weight() > least && v.deaths < knownExit
 }
+
+// value returns a walker's state for reflection, without the allocation that a copy would cost.
+func (m *member[S]) value() reflect.Value { return reflect.ValueOf(&m.state).Elem() }

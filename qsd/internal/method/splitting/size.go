@@ -96,10 +96,21 @@ func (e *ensemble[S]) descents() float64 { return float64(e.sweeps) / max(e.wind
 // on average, for the level where that is longest.
 func (e *ensemble[S]) descent() float64 {
 	type sums struct{ age, weight float64 }
-	byLevel := make(map[int32]sums)
-	for _, m := range e.members {
-		s := byLevel[m.level]
-		byLevel[m.level] = sums{s.age + m.weight*float64(e.sweeps-m.left), s.weight + m.weight}
+	type place struct {
+		axis  *axis
+		level int32
+	}
+	byLevel := make(map[place]sums)
+	for i := range e.members {
+		m := &e.members[i]
+		add := func(p place) {
+			s := byLevel[p]
+			byLevel[p] = sums{s.age + m.weight*float64(e.sweeps-m.left), s.weight + m.weight}
+		}
+		add(place{&e.main, m.level})
+		for k := range e.sides {
+			add(place{&e.sides[k].axis, e.sides[k].levelOf(m.value())})
+		}
 	}
 	longest := 1.0
 	for _, s := range byLevel {

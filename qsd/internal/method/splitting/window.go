@@ -1,9 +1,6 @@
 package splitting
 
-import (
-	"math"
-	"reflect"
-)
+import "math"
 
 // window is what sets the target weights.
 type window struct {
@@ -93,7 +90,7 @@ func (e *ensemble[S]) place(i, slot int) (kept bool) {
 	}
 	for k := range e.sides {
 		s := &e.sides[k]
-		other := s.at(s.levelOf(reflect.ValueOf(&m.state).Elem()))
+		other := s.at(s.levelOf(m.value()))
 		if t := e.arrive(other, m.weight); t < target {
 			v, target = other, t
 		}
