@@ -105,7 +105,7 @@ func (s *sheet) findAbsorbing(v *survey, how reading) {
 	if lacking != nil {
 		s.notes.add("there is no %s for %s, taken as absorbing", s.side(), s.states(lacking))
 	}
-	if entry != nil && !s.list {
+	if entry != nil {
 		s.notes.add("there is no %s for %s, which nothing enters", other, s.states(entry))
 	}
 	immortal := v.still

@@ -103,6 +103,8 @@ var graphShapeCases = []struct {
 }{
 	{name: "matrix", text: "0 1 1\n1 0 1\n1 1 0", want: "0-1 0-2 1-2"},
 	{name: "directed matrix", text: ";b;a;c\na;0,5;NA;0\nb;NA;0;1\nc;0;2;NA", want: "b>c a>b:0.5 c>a:2"},
+	{name: "a node under two names", text: ",A,B,C\nX,0,1,1\nB,1,0,0\nC,1,0,0", want: "X-B X-C", warnings: labelsDiffer},
+	{name: "sources by targets", text: ",B,C,D\nA,1,1,0\nB,0,1,0\nC,1,0,1", want: "A>B A>C B>C C>B C>D", warnings: labelsDiffer},
 	{name: "logical matrix", text: "A,B,C\nFALSE,TRUE,FALSE\nTRUE,FALSE,TRUE\nFALSE,TRUE,FALSE", want: "A-B B-C"},
 	{name: "triangle", text: ",A,B,C\nA,-,1,2\nB,,-,0\nC,,,-", opts: GraphOptions{Undirected: true}, want: "A-B A-C:2"},
 	{name: "matrix, as asked", text: "1 2\n2 1", opts: GraphOptions{Format: "adjacency-matrix"}, want: "0-0 0-1:2 1-1"},

@@ -102,9 +102,11 @@ func (s *sheet) pairAlike(found []int, named func(label string) bool) *Error {
 			elsewhere[e.From] = max(elsewhere[e.From], e.Weight)
 		}
 	}
+	// A graph's matrix that is symmetric as it stands has its rows in the order of its columns.
+	mirrored := named == nil && s.rows == s.cols && s.symmetric()
 	var pairs []int
 	for _, i := range lone {
-		if i < s.rows && found[i] < 0 && (similar(s.rowKeys[i], s.colKeys[i]) && named != nil || mistyped(s.rowKeys[i], s.colKeys[i]) ||
+		if i < s.rows && found[i] < 0 && (mirrored || similar(s.rowKeys[i], s.colKeys[i]) && named != nil || mistyped(s.rowKeys[i], s.colKeys[i]) ||
 			named != nil && facing[i] > 0 && (elsewhere[i] == 0 || counting(s.rowLabels))) {
 			found[i], pairs = i, append(pairs, i)
 		}
@@ -113,6 +115,10 @@ func (s *sheet) pairAlike(found []int, named func(label string) bool) *Error {
 		s.warnOfPosition(pairs[0])
 	}
 	if lone = complement(found, s.cols); named == nil {
+		if i := slices.Index(found, -1); i >= 0 && lone != nil {
+			s.notes.warn(labelsDiffer, fault(s.rowLines[i], 0, "row %s and column %s have no partner, and were taken as different nodes; "+
+				"if they are one, give them one label", quote(s.rowLabels[i]), quote(s.colLabels[lone[0]])))
+		}
 		return nil
 	}
 	for i, partner := range found {
