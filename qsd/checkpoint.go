@@ -8,52 +8,81 @@ import (
 	"time"
 
 	"github.com/quasistat/quasistat/internal/atomicfile"
+	"github.com/quasistat/quasistat/internal/trace"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
 
-// saver spaces the saves of a run.
+// saver holds the files of a run, and spaces its saves.
 type saver struct {
-	identity     stored.Identity
-	opened, next time.Time
+	identity          stored.Identity
+	checkpoint, shard ownFile
+	opened, next      time.Time
 }
 
-// open begins the run, or resumes it from its checkpoint. It finds out now, and
-// not after days, whether the run's files can be written.
+// release lets other runs have the files.
+func (s *saver) release() {
+	s.checkpoint.release()
+	s.shard.release()
+}
+
+// open begins the run, or resumes it from its checkpoint.
 func (r *run[S]) open(ctx context.Context) error {
-	path := r.opts.Checkpoint
-	if path != "" || r.opts.Shard.Count > 0 {
-		r.saver = saver{identity: identity(r.model, r.opts), opened: time.Now()}
+	if err := parallel(1, 1, func(int) error { return engine.Catch(func() { r.memory = r.footprint() }) }); err != nil {
+		return err
 	}
-	if r.opts.Shard.Count > 0 {
-		if err := r.prepareShard(); err != nil {
+	dryRun := trace.Of(ctx).DryRun
+	if dryRun == nil { // which may be on another machine than the run
+		if err := r.memory.check(); err != nil {
 			return err
 		}
 	}
-	if path == "" {
-		return r.begin(ctx)
-	}
-	saved, err := stored.ReadCheckpoint(path)
-	fresh := errors.Is(err, fs.ErrNotExist)
-	if fresh {
-		err = r.begin(ctx)
-	} else if err == nil {
-		err = r.resume(saved)
-	}
-	if err != nil {
+	saved, err := r.claimFiles(ctx)
+	switch {
+	case err != nil:
+		return err
+	case dryRun != nil:
+		return dryRun(r.memory.least(), r.memory.most())
+	case saved != nil:
+		err = r.resume(*saved)
+		r.scheduleSave(time.Since(r.saver.opened)) // a save costs about as much as a load
 		return err
 	}
-	if err := atomicfile.Prepare(path); err != nil {
-		return stored.SystemError(path, "write", err)
+	if err := r.begin(ctx); err != nil {
+		return err
 	}
-	if fresh {
-		return r.saveCheckpoint()
-	}
-	r.scheduleSave(time.Since(r.saver.opened)) // a save costs about as much as a load
-	return nil
+	return r.saveCheckpoint()
 }
 
-func (r *run[S]) resume(saved stored.Checkpoint) error {
+// claimFiles locks the files of the run, and checks that they are its own. It returns the checkpoint, if there is one.
+func (r *run[S]) claimFiles(ctx context.Context) (*stored.Checkpoint, error) {
+	path, sharded := r.opts.Checkpoint, r.opts.Shard.Count > 0
+	if path != "" || sharded {
+		r.saver.identity = identity(r.model, r.opts)
+	}
+	if sharded {
+		if err := r.prepareShard(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if path == "" {
+		return nil, nil
+	}
+	if err := r.saver.checkpoint.claim(ctx, path); err != nil {
+		return nil, err
+	}
+	r.saver.opened = time.Now()
+	saved, err := stored.ReadCheckpoint(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return &saved, r.recognize(saved)
+}
+
+// recognize refuses the checkpoint of another run.
+func (r *run[S]) recognize(saved stored.Checkpoint) error {
 	path, shard := r.opts.Checkpoint, r.opts.Shard
 	for i, t := range saved.Identity {
 		if t.Name == "method" && t.Value == string(Auto) && saved.Choice.Method == "" && r.opts.Method == Blocks {
@@ -67,7 +96,11 @@ func (r *run[S]) resume(saved stored.Checkpoint) error {
 		return stored.BadFile(path, "it is the checkpoint of shard %d/%d, not %d/%d; give each shard its own file",
 			saved.ShardIndex, max(saved.ShardCount, 1), shard.Index, max(shard.Count, 1))
 	}
-	furthest := int64(0)
+	return nil
+}
+
+func (r *run[S]) resume(saved stored.Checkpoint) error {
+	path, furthest := r.opts.Checkpoint, int64(0)
 	err := engine.Catch(func() {
 		engine.Fail(r.populate(saved.Choice))
 		for i, p := range r.replicas {
@@ -93,10 +126,28 @@ func (r *run[S]) resume(saved stored.Checkpoint) error {
 }
 
 // saveIfDue saves in mid-run. A failure leaves the last good file, and the run
-// goes on: the disk may have room again later, and the last save reports.
-func (r *run[S]) saveIfDue() {
+// goes on: the disk may have room again later, and the last save reports. Only
+// a file that another run has taken over ends it.
+func (r *run[S]) saveIfDue() error {
 	if r.opts.Checkpoint != "" && !time.Now().Before(r.saver.next) {
-		_ = r.saveCheckpoint()
+		if err := r.saveCheckpoint(); errors.Is(err, atomicfile.ErrChanged) {
+			return err
+		}
+	}
+	return nil
+}
+
+// saveLast writes the run's files for the last time, if it has not yet. A shard needs its summaries.
+func (r *run[S]) saveLast(ctx context.Context, finished bool) {
+	if r.closed {
+		return
+	}
+	r.closed, r.saveError = true, public(r.saveCheckpoint())
+	if finished && r.opts.Shard.Count > 0 {
+		r.saveError = errors.Join(r.saveError, public(r.saveShard()))
+	}
+	if saved := trace.Of(ctx).Saved; saved != nil && r.saveError == nil {
+		saved()
 	}
 }
 
@@ -117,7 +168,7 @@ func (r *run[S]) saveCheckpoint() error {
 		}
 		c.Replicas = append(c.Replicas, saved)
 	}
-	return c.Write(r.opts.Checkpoint)
+	return r.saver.checkpoint.replace(c.Write)
 }
 
 func (r *run[S]) scheduleSave(cost time.Duration) {

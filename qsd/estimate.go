@@ -27,6 +27,7 @@ func Estimate[S any](c chain.Chain[S], opts Options, obs ...Observable[S]) (*Res
 // warning tell what happened. If not a step was taken, it returns ctx's error.
 func EstimateContext[S any](ctx context.Context, c chain.Chain[S], opts Options, obs ...Observable[S]) (*Result[S], error) {
 	r := &run[S]{opts: opts.withDefaults()}
+	defer r.saver.release()
 	var result *Result[S]
 	err := engine.Catch(func() {
 		var err error
@@ -49,10 +50,12 @@ type run[S any] struct {
 	replicas []*replica[S]
 	rounds   rounds
 	saver    saver
+	memory   footprint
 
 	summaries []record.Summary // of the last result
 	samples   [][]S            // likewise, by replica
 	saveError error
+	closed    bool // the last save has been made
 	unsaved   bool // see standIn
 }
 
@@ -85,6 +88,13 @@ func (r *run[S]) begin(ctx context.Context) error {
 	}
 	r.rounds = planRounds(r.opts, 0)
 	for _, p := range r.replicas {
+		select {
+		case <-ctx.Done(): // many large states take seconds to make
+			if err == nil {
+				return ctx.Err()
+			}
+		default:
+		}
 		p.method.Begin(p.methodSteps, p.methodSteps>>r.rounds.halvings)
 	}
 	if err != nil {
@@ -106,6 +116,12 @@ func (r *run[S]) complete(ctx context.Context) *Result[S] {
 	for {
 		finished, err := r.advance(ctx)
 		engine.Fail(err)
+		r.summarize()
+		// Pooling can take seconds, and a process that has been told to stop may not have them.
+		// A run that a tolerance may end is saved after it, as it decides which round comes next.
+		if (!finished || r.opts.Tolerance == 0) && slices.ContainsFunc(r.summaries, func(s record.Summary) bool { return s.Mass > 0 }) {
+			r.saveLast(ctx, finished)
+		}
 		result := r.result()
 		switch {
 		case result == nil:
@@ -119,16 +135,13 @@ func (r *run[S]) complete(ctx context.Context) *Result[S] {
 		case r.opts.Tolerance > 0 && !endsAtTolerance(&r.rounds, result, r.opts):
 			continue
 		}
-		r.saveError = public(r.saveCheckpoint())
-		if finished && r.opts.Shard.Count > 0 {
-			r.saveError = errors.Join(r.saveError, public(r.saveShard()))
-		}
+		r.saveLast(ctx, finished)
 		return result
 	}
 }
 
-// result pools the replicas as they stand. It returns nil if none has done any work.
-func (r *run[S]) result() *Result[S] {
+// summarize sums up the replicas as they stand.
+func (r *run[S]) summarize() {
 	r.summaries, r.samples = make([]record.Summary, len(r.replicas)), make([][]S, len(r.replicas))
 	engine.Fail(parallel(r.opts.Workers, len(r.replicas), func(i int) error {
 		return engine.Catch(func() {
@@ -136,6 +149,10 @@ func (r *run[S]) result() *Result[S] {
 			r.samples[i] = r.replicas[i].method.Samples(&r.summaries[i])
 		})
 	}))
+}
+
+// result pools the summaries. It returns nil if no replica has done any work.
+func (r *run[S]) result() *Result[S] {
 	result := newResult[S](r.model.Design, r.summaries, r.opts.Tolerance > 0)
 	if result != nil {
 		result.Samples = slices.Concat(r.samples...)

@@ -45,7 +45,7 @@ func identity[S any](m *engine.Model[S], o Options) stored.Identity {
 	if o.FromStart {
 		id = append(id, stored.FromStart())
 	}
-	return id
+	return append(id, parameters(m.Chain, o.Label)...)
 }
 
 // fingerprint identifies the chain. For one that does not do so itself, its

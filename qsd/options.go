@@ -97,6 +97,7 @@ type Options struct {
 	// Checkpoint names a file in which the run is saved as it goes and when it
 	// ends. If the file exists, the run resumes from it. Steps may then be
 	// larger than before; the chain and what else shapes the result may not differ.
+	// The file is locked for the run, and a second run on it gets a [*FileError].
 	Checkpoint string
 
 	// CheckpointEvery is the time between saves. The default grows with the
@@ -107,7 +108,8 @@ type Options struct {
 	// Shard, if not zero, runs only a part of the replicas.
 	Shard Shard
 
-	// Label is free text that is kept in files and comes back in the result.
+	// Label is free text that is kept in files and comes back in the result. If it holds
+	// a JSON object, the error for a file of another model names the fields that differ.
 	Label string
 }
 

@@ -1,19 +1,22 @@
 package qsd
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 
 	"github.com/quasistat/quasistat/chain"
-	"github.com/quasistat/quasistat/internal/atomicfile"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
 	"github.com/quasistat/quasistat/qsd/internal/stored"
 )
 
 // prepareShard checks that the shard's file can be written, and that doing so
 // would replace nothing but an earlier result of the same shard.
-func (r *run[S]) prepareShard() error {
+func (r *run[S]) prepareShard(ctx context.Context) error {
 	s := r.opts.Shard
+	if err := r.saver.shard.claim(ctx, s.File); err != nil {
+		return err
+	}
 	old, err := stored.ReadShard(s.File)
 	switch difference := r.saver.identity.Difference(old.Identity); {
 	case errors.Is(err, fs.ErrNotExist):
@@ -31,9 +34,6 @@ func (r *run[S]) prepareShard() error {
 			return err
 		}
 	}
-	if err := atomicfile.Prepare(s.File); err != nil {
-		return stored.SystemError(s.File, "write", err)
-	}
 	return nil
 }
 
@@ -49,5 +49,5 @@ func (r *run[S]) saveShard() error {
 		}
 		s.Parts = append(s.Parts, stored.SampledPart{Part: stored.FromSummary(p), Samples: samples})
 	}
-	return s.Write(r.opts.Shard.File)
+	return r.saver.shard.replace(s.Write)
 }

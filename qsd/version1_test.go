@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
@@ -39,7 +40,11 @@ func reopens[S any](t *testing.T, name string, c chain.Chain[S], opts qsd.Option
 	}
 	check(r, 300_000, 0.2)
 	// The run has been loaded into its live structs, and saved again.
-	content := func(path string) []byte { return truth.Must(wire.Marshal(truth.Must(stored.ReadCheckpoint(path)))) }
+	content := func(path string) []byte {
+		saved := truth.Must(stored.ReadCheckpoint(path))
+		saved.Identity = slices.DeleteFunc(saved.Identity, stored.Trait.IsParameter) // version 1 had none
+		return truth.Must(wire.Marshal(saved))
+	}
 	if !bytes.Equal(content(opts.Checkpoint), content(file)) {
 		t.Errorf("%s: some value did not arrive", file)
 	}

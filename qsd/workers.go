@@ -37,7 +37,12 @@ func (r *run[S]) advance(ctx context.Context) (finished bool, err error) {
 			engine.CallOption("Progress", func() { r.opts.Progress(r.progress()) })
 		}
 		if len(waiting) > 0 && ctx.Err() == nil {
-			r.saveIfDue()
+			if err := r.memory.watch(); err != nil {
+				return false, err
+			}
+			if err := r.saveIfDue(); err != nil {
+				return false, err
+			}
 		}
 	}
 	return len(waiting) == 0, nil

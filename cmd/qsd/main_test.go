@@ -10,7 +10,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
+	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -79,7 +82,7 @@ func awaitChange(t *testing.T, path, old string) string {
 
 // isWriting reports whether the temporary file of a save stands beside path.
 func isWriting(path string) bool {
-	beside, _ := filepath.Glob(path + "?*")
+	beside, _ := filepath.Glob(path + ".partial-*")
 	return slices.ContainsFunc(beside, func(name string) bool { return content(name) != "" })
 }
 
@@ -136,10 +139,12 @@ func TestKilledRunsEndWithTheSameBytes(t *testing.T) {
 }
 
 func TestSignalsSaveAndReport(t *testing.T) {
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP) // under nohup, the program would inherit that it is ignored
+	defer signal.Reset(syscall.SIGHUP)
 	file := filepath.Join(t.TempDir(), "run")
 	args := []string{program, "estimate", "--steps", "1e14", "--workers", "1", "--json", "--checkpoint", file}
 	steps := int64(0)
-	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGUSR1} {
+	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGUSR1, syscall.SIGHUP} {
 		saved := content(file)
 		p := start(t, append(args, "--checkpoint-every", "10ms")...)
 		if saved == "" {
@@ -165,6 +170,35 @@ func TestSignalsSaveAndReport(t *testing.T) {
 		p = start(t, append(args, "--steps", fmt.Sprint(steps-1))...)
 		if p.end(t, 1); !strings.Contains(p.stderr.String(), "gone past") {
 			t.Errorf("%v: %s", signal, &p.stderr)
+		}
+	}
+}
+
+func TestRunUnderNohupKeepsItsCheckpointToItself(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "run")
+	args := []string{program, "estimate", "loopy", "--method", "blocks", "--workers", "1", "--checkpoint", file}
+	first := start(t, slices.Concat([]string{"sh", "-c", `trap "" HUP && exec "$@"`, "sh"}, args, []string{"--steps", "1e14"})...)
+	awaitChange(t, file, "")
+	_ = first.Process.Signal(syscall.SIGHUP)
+
+	args = append(args, "--steps", "1e15", "--deadline", "3s")
+	second := start(t, args...)
+	if second.end(t, 1); !strings.Contains(second.stderr.String(), fmt.Sprint("in use by another run (process ", first.Process.Pid, " on")) {
+		t.Errorf("the second run says: %s", &second.stderr)
+	}
+	_ = first.Process.Kill()
+	first.end(t, -1)
+	start(t, append(args, "--dry-run")...).end(t, 0) // it takes the lock
+}
+
+func TestRunTooLargeForItsLimitIsRefused(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("limits are read on Linux only")
+	}
+	for limit, want := range map[string]string{"-v 2000000": "ulimit -v", "-d 600000": "ulimit -d"} {
+		p := start(t, "sh", "-c", "ulimit "+limit+` && exec "$@"`, "sh", program, "estimate", "--graph", "lattice:300x300", "--replicas", "5000")
+		if p.end(t, 1); !regexp.MustCompile(`^qsd: --replicas: 5000 replicas need about [\d.]+ GB .*` + want + `.* lower the replicas to \d+`).Match(p.stderr.Bytes()) {
+			t.Errorf("%s", &p.stderr)
 		}
 	}
 }

@@ -24,6 +24,13 @@ type Limit struct {
 // Find returns the limit that leaves the least room. It knows those of Linux, and elsewhere finds none.
 func Find() (limit Limit, found bool) { return find(os.DirFS("/"), idleHeap()) }
 
+// Taken returns the bytes that Go has from the system.
+func Taken() int64 {
+	total := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
+	metrics.Read(total)
+	return int64(total[0].Value.Uint64()) - idleHeap().released
+}
+
 // idle is the memory that Go holds and does not use.
 type idle struct{ resident, released int64 }
 
@@ -98,3 +105,6 @@ func Size(bytes int64) string {
 	}
 	return fmt.Sprintf("%.1f GB", float64(bytes)/(1<<30))
 }
+
+// String returns a phrase such as "800 MB left of 2.0 GB, the machine's memory".
+func (l Limit) String() string { return Size(l.Free) + " left of " + Size(l.Bytes) + ", " + l.Name }

@@ -14,8 +14,8 @@ type Hooks struct {
 	Saved func()
 
 	// DryRun makes a simulation check its options and files and then fail with the error
-	// that this returns. It is given the bytes of memory that the run would need.
-	DryRun func(bytes int64) error
+	// that this returns. It is given the least and the most bytes that the run would need.
+	DryRun func(least, most int64) error
 }
 
 type key struct{}

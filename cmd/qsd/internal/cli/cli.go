@@ -83,6 +83,9 @@ func (c *command) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if c.dryRun {
+		return c.runDry(ctx, build)
+	}
 	if c.swept != "" {
 		return c.runSweep(ctx, build)
 	}

@@ -4,8 +4,8 @@ import "slices"
 
 // longRunFlags are the flags of checkpoints and shards that are not options of the library.
 type longRunFlags struct {
-	out     string
-	partial bool
+	out             string
+	partial, dryRun bool
 }
 
 func (s *settings) longRunSection() section {
@@ -23,6 +23,7 @@ func (s *settings) longRunSection() section {
 			"`T` time between saves (grows from 1s to 1m)", estimate, with("checkpoint")),
 		option("shard", into(&o.Shard, parseShard), "`I/N` run only part I of N, counted from 0", estimate, oneRun, with("out")),
 		option("out", into(&s.out, parseText), "`PATH` the shard's file; paper: the folder (qsd-paper)", simulate, writesOut),
+		toggle("dry-run", &s.dryRun, "check the flags and files, print the memory, and stop", estimate),
 		toggle("partial", &s.partial, "merge: answer though shards are missing", verbs("merge")),
 	}}
 }

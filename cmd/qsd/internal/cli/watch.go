@@ -67,9 +67,9 @@ var errRehearsed = errors.New("the dry run found no fault")
 
 // runDry makes the checks that come before a run, for the first and last values of a sweep.
 func (c *command) runDry(ctx context.Context, build builder) error {
-	var most int64
-	ctx = trace.With(ctx, trace.Hooks{DryRun: func(bytes int64) error {
-		most = max(most, bytes)
+	var least, most int64
+	ctx = trace.With(ctx, trace.Hooks{DryRun: func(sure, possible int64) error {
+		least, most = max(least, sure), max(most, possible)
 		return errRehearsed
 	}})
 	opts := c.estimateOptions(nil)
@@ -85,7 +85,9 @@ func (c *command) runDry(ctx context.Context, build builder) error {
 			return err
 		}
 	}
+	own := memlimit.Taken()
 	return c.print(func() ([]byte, error) {
-		return fmt.Appendf(nil, "No fault was found. The run needs about %s of memory.\n", memlimit.Size(most)), nil
+		return fmt.Appendf(nil, "No fault was found. The run needs about %s of memory, and may grow to %s.\n",
+			memlimit.Size(own+least), memlimit.Size(own+most)), nil
 	})
 }

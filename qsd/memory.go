@@ -1,0 +1,121 @@
+package qsd
+
+import (
+	"fmt"
+	"runtime"
+
+	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/deep"
+	"github.com/quasistat/quasistat/internal/memlimit"
+	"github.com/quasistat/quasistat/qsd/internal/engine"
+	"github.com/quasistat/quasistat/qsd/internal/record"
+)
+
+// footprint is the memory of a run, in bytes. What a replica stores depends on how often it is
+// absorbed, which is not known beforehand. So a run is refused by what it is sure to need, and
+// then watched.
+type footprint struct {
+	replicas int
+	result   float64
+	each     float64 // that a replica is sure to need
+	growth   float64 // that it may add to that
+}
+
+// The figures are measured; see docs/long-runs.md.
+const (
+	resultPerBin = 120 // the result, a copy of it, and the arrays that derive from it
+	rangePerBin  = 8   // a replica's histograms, of which each covers only a range of the bins
+	lawPerBin    = 60  // its restart law and tally, where bins are whole states
+	vectorPerLen = 48  // its sums of a vector observable
+	fewStates    = 64  // that it stores before it has been absorbed at all
+	countsBytes  = 70 << 20
+	copiesToSave = 3 // of each replica, on their way to a checkpoint
+
+	// slack is what Go takes beside what is in use, when it collects garbage as often as it must.
+	slack = 1.3
+
+	// trifle is a need that is not worth reading the limits for.
+	trifle = 16 << 20
+)
+
+func (r *run[S]) footprint() footprint {
+	m, o := r.model, r.opts
+	random := chain.NewRand(0, engine.SurveyStream)
+	start := m.Start(random)
+	bins := float64(max(m.Design.Bins, m.Bin(start)+1))
+	kept := float64(deep.Size(m.Clone(start), start))
+	moved, _ := m.Chain.Step(m.Clone(start), random)
+	running := max(float64(deep.Size(moved, start)), kept)
+	steps := float64(o.Steps / int64(o.Replicas))
+
+	f := footprint{
+		replicas: int(record.Share(int64(o.Replicas), max(o.Shard.Count, 1), o.Shard.Index)),
+		result:   resultPerBin*bins + kept*float64(o.Samples),
+		each:     running + rangePerBin*min(bins, steps),
+	}
+	if m.Restarts == engine.FromLaw {
+		f.each += lawPerBin * min(bins, float64(m.Bin(start))+steps)
+	} else {
+		f.each += min(fewStates*kept, float64(o.Memory))
+	}
+	if o.FromStart {
+		f.each += running
+	}
+	if o.Lanes {
+		f.each += chain.LaneCount * kept
+	}
+	for _, v := range m.Observables {
+		f.result, f.each = f.result+resultPerBin*float64(v.Len), f.each+vectorPerLen*float64(v.Len)
+	}
+	if f.growth = float64(o.Memory); o.Method == Counting || o.Method == Auto && kept < trifle>>14 {
+		f.growth = max(f.growth, countsBytes)
+	}
+	if o.Checkpoint != "" {
+		f.each, f.growth = copiesToSave*f.each, copiesToSave*f.growth
+	}
+	return f
+}
+
+func (f footprint) least() int64 { return toBytes(f.result + float64(f.replicas)*f.each) }
+func (f footprint) most() int64  { return toBytes(f.result + float64(f.replicas)*(f.each+f.growth)) }
+
+func toBytes(inUse float64) int64 { return int64(min(slack*inUse, 1<<62)) }
+
+// room returns the limit on the process, and whether so many bytes fit in it.
+func room(bytes int64) (limit memlimit.Limit, fits bool) {
+	limit, found := memlimit.Find()
+	if found && limit.Free < bytes {
+		runtime.GC() // what an earlier run left is not in the way
+		limit, found = memlimit.Find()
+	}
+	return limit, !found || bytes <= limit.Free
+}
+
+// check refuses a run that cannot fit.
+func (f footprint) check() error {
+	if f.least() < trifle {
+		return nil
+	}
+	limit, fits := room(f.least())
+	if fits {
+		return nil
+	}
+	advice := "the system is too large for that, so give the process more"
+	if n := int((float64(limit.Free)/slack - f.result) / f.each); n >= 2 {
+		advice = fmt.Sprintf("lower the replicas to %d, split them among shards, or give the process more", n)
+	}
+	return badOption("Replicas", "%d replicas need about %s of memory, and the process has %v; %s",
+		f.replicas, memlimit.Size(f.least()), limit, advice)
+}
+
+// watch ends a run that has outgrown its memory, while it can still say so.
+func (f footprint) watch() error {
+	// The inverse of the share of the limit that is kept for growth until the next look.
+	const margin = 16
+	limit, _ := memlimit.Find()
+	if limit, fits := room(min(toBytes(f.result)+limit.Bytes/margin, f.most())); !fits {
+		return badOption("Memory", "the run has outgrown its memory, and was stopped: the process has only %v; "+
+			"lower this cap or the replicas, or give the process more (the run may come to need %s)", limit, memlimit.Size(f.most()))
+	}
+	return nil
+}
