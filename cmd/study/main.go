@@ -1,6 +1,6 @@
 // Study prints the tables of the docs, as Markdown.
 //
-//	go run ./cmd/study calibration|tolerance|exponents|splitting|ring|from-start [flags]
+//	go run ./cmd/study calibration|tolerance|exponents|critical|splitting|ring|from-start [flags]
 package main
 
 import (
@@ -20,11 +20,11 @@ type settings struct {
 
 func main() {
 	studies := map[string]func(settings) error{
-		"calibration": calibrate, "tolerance": tolerance, "exponents": exponents, "splitting": splitting, "ring": rings,
+		"calibration": calibrate, "tolerance": tolerance, "exponents": exponents, "splitting": splitting, "ring": rings, "critical": criticalPoints,
 		"from-start": fromStart,
 	}
 	if len(os.Args) < 2 || studies[os.Args[1]] == nil {
-		fmt.Fprintln(os.Stderr, "usage: study calibration|tolerance|exponents|splitting|ring|from-start [flags]")
+		fmt.Fprintln(os.Stderr, "usage: study calibration|tolerance|exponents|critical|splitting|ring|from-start [flags]")
 		os.Exit(2)
 	}
 	s := settings{only: regexp.MustCompile("")}
