@@ -1,5 +1,5 @@
 #!/bin/bash
-# The merge of a run's shards. submit.sh starts it with: QSD FOLDER SHARDS
+# The merge of a run's shards. submit.sh starts it with: QSD FOLDER SHARDS [OUTPUT FLAGS...]
 #
 #SBATCH --time=00:10:00
 #SBATCH --job-name=qsd-merge
@@ -9,10 +9,16 @@
 set -euo pipefail
 
 qsd=$1 folder=$2 shards=$3
+shift 3
 files=()
 for ((i = 0; i < shards; i++)); do
 	files+=("$folder/shard-$i.qsd")
 done
 
-"$qsd" merge "${files[@]}" --csv "$folder/distribution.csv" >"$folder/result.txt"
-"$qsd" merge "${files[@]}" --json >"$folder/result.json"
+# An earlier answer stays until the new one is whole.
+new=$(mktemp -d "$folder/merging.XXXXXX")
+trap 'rm -rf "$new"' EXIT
+"$qsd" merge "${files[@]}" --csv "$new/distribution.csv" >"$new/result.txt"
+"$qsd" merge "${files[@]}" "$@" --json >"$new/result.json"
+mv "$new"/* "$folder"
+echo "Finished on $(date)." >"$folder/status.txt"

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -33,6 +34,40 @@ func TestMergeGivesTheBytesOfOneProcess(t *testing.T) {
 	if out := succeed(t, "merge 0.qsd 2.qsd --partial"); !strings.Contains(out, "warning (missing-shards)") {
 		t.Error(out)
 	}
+}
+
+func TestShardLeavesNothingThatPassesForTheWhole(t *testing.T) {
+	inFolder(t)
+	const shard = "estimate --graph ring:5 --shard 0/2 --out 0.qsd --checkpoint 0.ckpt --node-csv nodes.csv --plot p.svg --steps "
+	succeed(t, shard+"1e4")
+	if written, _ := filepath.Glob("[np]*"); written != nil {
+		t.Errorf("a shard wrote %v", written)
+	}
+	if o := invoke(t.Context(), "", shard+"1e15 --deadline 300ms"); o.status == 0 {
+		t.Errorf("an unfinished shard: %+v", o)
+	}
+}
+
+func TestRefusalNamesTheParameter(t *testing.T) {
+	inFolder(t)
+	const run = "estimate --steps 1e4 --graph ring:5 --lambda 2 "
+	succeed(t, run+"--checkpoint run --shard 0/2 --out 0.qsd")
+	succeed(t, run+"--lambda 3 --shard 1/2 --out 1.qsd")
+	refuse(t, run+"--checkpoint run --lambda 2.5", statusFailed, "(its lambda is 2, not 2.5)")
+	refuse(t, run+"--checkpoint run --graph ring:6 --dry-run", statusFailed, "its source is ring:5, not ring:6")
+	refuse(t, run+"--checkpoint run sis", statusFailed, "its model is contact, not sis")
+	refuse(t, "merge 0.qsd 1.qsd", statusFailed, "its lambda is 3, not 2")
+}
+
+func TestDryRunWritesNothing(t *testing.T) {
+	inFolder(t)
+	for _, flags := range []string{"--shard 0/2 --out 0.qsd", "--lambda 1,2"} {
+		out := succeed(t, "estimate --steps 1e17 --dry-run --checkpoint run --plot p.png "+flags)
+		if files, _ := os.ReadDir("."); len(files) != len(fixtures) || !strings.Contains(out, "MB of memory") {
+			t.Errorf("%s: %s%v", flags, out, files)
+		}
+	}
+	refuse(t, "estimate --dry-run --shard 0/16 --out 0.qsd", statusFailed, "16 shards need a replica each")
 }
 
 func TestOutputsSpareOtherFiles(t *testing.T) {

@@ -39,6 +39,8 @@ func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(f
 	}, more...) {
 		if out.path == standardStream {
 			printed = out.content
+		} else if out.path != "" && c.options.Shard.Count > 1 {
+			c.say("%s was not written, as it would hold this shard alone; give its flag to qsd merge", out.path)
 		} else if err := c.checkClashes(); out.path != "" && err != nil {
 			// A link, or a name in another case, may only now lead to a file of the run.
 			errs = append(errs, err)

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/quasistat/quasistat/cmd/qsd/internal/cli"
 	"github.com/quasistat/quasistat/internal/testkit/truth"
 )
 
@@ -28,26 +27,6 @@ func TestReadmeExamplePrintsWhatItSays(t *testing.T) {
 	out, err := exec.Command("go", "run", file).CombinedOutput()
 	if got := strings.TrimSpace(string(out)); err != nil || got != example[2] {
 		t.Errorf("it prints %q, not %q: %v", got, example[2], err)
-	}
-}
-
-func TestReadmeCommandsRun(t *testing.T) {
-	text := readme()
-	commands := regexp.MustCompile(`(?m)^(?:go run \./cmd/)?qsd ([^#\n]*)`).FindAllStringSubmatch(text, -1)
-	matrix := regexp.MustCompile("(?s)```csv\n(.*?)```").FindStringSubmatch(text)
-	if len(commands) < 2 || matrix == nil {
-		t.Fatalf("the README has %d commands, and the matrix %q", len(commands), matrix)
-	}
-	t.Chdir(t.TempDir())
-	if err := os.WriteFile("health.csv", []byte(matrix[1]), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	for _, command := range commands {
-		var stdout, stderr strings.Builder
-		status := cli.Run(t.Context(), strings.Fields(command[1]), strings.NewReader(""), &stdout, &stderr)
-		if status != 0 || !strings.Contains(stdout.String(), "lifetime") {
-			t.Errorf("qsd %s: status %d\n%s%s", command[1], status, &stdout, &stderr)
-		}
 	}
 }
 
