@@ -142,7 +142,7 @@ func fromStart(s settings) error {
 		}
 		name := fnv.New64() // each case has seeds of its own, so that pooled figures do not share their luck
 		name.Write([]byte(c.name))
-		score, err := c.score(name.Sum64(), cmp.Or(s.seeds, 100), int64(cmp.Or(s.steps, 1e7)))
+		score, err := c.score(name.Sum64(), cmp.Or(s.seeds, 12), int64(cmp.Or(s.steps, 1e7)))
 		if err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
