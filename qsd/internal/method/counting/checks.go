@@ -35,7 +35,7 @@ func (e *evidence) bounded(rate infer.Value) infer.Warning {
 func (e *evidence) cut() infer.Warning {
 	const (
 		outerShare, crowded = 0.75, 0.5 // a chain that presses on the frontier has this probability in that share of the states
-		often               = 100       // the times that a plain run would have passed it
+		often               = 10        // the times that a plain run would have passed it
 	)
 	p, s := e.pool, e.whole
 	if (s.cut <= largestCut*s.loss() || s.rate == 0 && s.cut*e.time() < 1) && !e.runsAway() {
