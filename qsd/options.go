@@ -76,9 +76,10 @@ type Options struct {
 	// by the mean length of a tour, so that the unit of time does not matter.
 	RawSteps bool
 
-	// Memory caps the bytes of stored states, for each replica. It applies where
-	// bins are not whole states, and to splitting. The default is 16 MiB. What a
-	// replica keeps for each bin is not counted.
+	// Memory caps the bytes of the states that each replica stores. The default is 16 MiB.
+	// In all, a run needs up to about twice the sum of these: the chain; 40 bytes a bin
+	// for the result; and for each replica its stored states, one running state, and 30
+	// bytes for each bin in the range that it visits. Counting adds up to 70 MB a replica.
 	Memory int64
 
 	// Samples is the number of states to return in [Result.Samples].
@@ -86,8 +87,8 @@ type Options struct {
 	Samples int
 
 	// Lanes makes each replica of [Blocks] move 64 walkers at once, on a chain
-	// that can. Steps are far cheaper, but every walker must forget its start,
-	// so it pays on long runs.
+	// that can. Auto does so by itself where its trial shows that they are faster
+	// and have time to forget their start. With Auto, setting it skips the trial.
 	Lanes bool
 
 	// Progress, if not nil, is called a few times a second and at the end, on

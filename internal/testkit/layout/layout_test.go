@@ -73,7 +73,7 @@ func TestInternalImportsPointDown(t *testing.T) {
 			t.Errorf("%s has no place in the layout", from)
 		}
 		for _, to := range fields[1:] {
-			if to == module+"qsd" || rank(to) >= 0 && rank(to) >= rank(from) && !strings.HasPrefix(to, from+"/") {
+			if to == module+"qsd" || rank(to) >= 0 && rank(to) >= rank(from) && !strings.HasPrefix(from, to+"/") {
 				t.Errorf("%s imports %s", from, to)
 			}
 		}
