@@ -193,6 +193,7 @@ func TestCountingWarns(t *testing.T) {
 		{qsd.Underflow, "too small to be held", truth.Must(chain.Queue(8, 400)), 2e6},
 		{qsd.RareTransitions, "once or twice", chains.Population("catastrophe-long"), 3e6},
 		{qsd.RareTransitions, "too rare to have been seen", shortcut(1e-11), 1e6},
+		{qsd.RareTransitions, "step too fast", chains.Plain(chains.Stiff(), 1), 2e4},
 		{qsd.ReplicasDisagree, "chance decides", twins, 1e5},
 	} {
 		r := estimate(t, c.chain, qsd.Options{Steps: c.steps, Method: qsd.Counting})

@@ -112,6 +112,34 @@ func (e *evidence) seldom() infer.Warning {
 		"them were never seen, so the rate may be far too low. Try %s.%s", min(share, 1), e.pool.Longer(infer.FarLonger*infer.FarLonger), e.pool.OrExact())
 }
 
+// stiff looks for a common state that steps so fast that a move as slow as the chain's
+// others would not have been seen from it, and would matter. Listed moves need no such guess.
+func (e *evidence) stiff(rate infer.Value) infer.Warning {
+	const (
+		common = 0.01 // the probability of such a state
+		blind  = 5    // how many times the slowest move's rate one of its steps must stand for
+	)
+	p, s, c := e.pool, e.whole, e.counts
+	slowest, worst := math.Inf(1), 0.0
+	for i, unit := range s.unit {
+		for _, count := range s.count[c.first[i]:c.first[i+1]] {
+			if count > 0 && unit > 0 && s.law[i] > common*common {
+				slowest = min(slowest, unit*float64(count))
+			}
+		}
+	}
+	for i, unit := range s.unit {
+		if s.law[i] > common && infer.UnseenEvents*s.law[i]*unit > rate.Hi-rate.Mean {
+			worst = max(worst, unit/slowest)
+		}
+	}
+	if p.Design.Listed || worst <= blind {
+		return infer.Warning{}
+	}
+	return infer.Warn(infer.RareTransitions, "The chain has moves as slow as %.2g, and states that step too fast for such a move to have "+
+		"been seen. One could change the rate by more than its error. Try %s.", slowest, p.Longer(worst))
+}
+
 // torn looks for parts of the chain that live so nearly as long that chance decides which holds
 // the QSD. The pool then picks one firmly, and only the replicas' own answers show the doubt.
 func (e *evidence) torn(own []record.Summary) infer.Warning {

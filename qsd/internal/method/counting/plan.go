@@ -33,6 +33,9 @@ const (
 	// roundGrowth is how many times longer the run gets in a round. Solving is dear, so they are few.
 	roundGrowth = 4
 
+	// lastRound is the inverse of the share of the run that is kept for states met late.
+	lastRound = 8
+
 	// shortestRound keeps the first solves from costing far more than the steps.
 	shortestRound = 1024
 
@@ -134,6 +137,10 @@ func (c *counter[S]) roundSteps() int64 {
 	}
 	for end/roundGrowth > max(l.Steps+max(l.Steps/2, int64(c.work/dearSolve)), shortestRound) {
 		end /= roundGrowth
+	}
+	// A state that is first met in the last round is never sampled. So that round is short, if a solve is cheap.
+	if last := end / lastRound; end >= l.Anchor && !c.dear() && end-l.Steps > 2*last {
+		end -= last
 	}
 	return end - l.Steps
 }
