@@ -3,13 +3,30 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/quasistat/quasistat/cmd/study/internal/calibration"
 	"github.com/quasistat/quasistat/qsd"
 )
 
+// defaultBudget is that of a run with no options.
+const defaultBudget = 1e8
+
+// seedsFor returns the runs of a cell: as many as keep the whole study within about an hour of one core.
+func seedsFor(c calibration.Case, steps int64) int {
+	switch {
+	case steps <= 1e6:
+		return 100
+	case c.Dear:
+		return 8
+	case c.Options.Method != "":
+		return 12
+	}
+	return 40
+}
+
 func calibrate(s settings) error {
-	budgets := []int64{1e5, 1e6, 1e7, 1e8}
+	budgets := []int64{1e5, 1e6, defaultBudget}
 	if s.steps > 0 {
 		budgets = []int64{int64(s.steps)}
 	}
@@ -17,7 +34,7 @@ func calibrate(s settings) error {
 	for _, steps := range budgets {
 		titles = append(titles, fmt.Sprintf("%.0e", float64(steps)))
 	}
-	header(titles...)
+	header(append(titles, "Ran", "Half the rate's interval, %")...)
 	pooled := make(map[bool]calibration.Score) // by whether the method is the default
 	for _, c := range calibration.Cases() {
 		if !s.only.MatchString(c.Name) {
@@ -27,23 +44,20 @@ func calibrate(s settings) error {
 		if c.Hard {
 			cells[0] += " (hard)"
 		}
+		var score calibration.Score
 		for _, steps := range budgets {
-			seeds := cmp.Or(s.seeds, 200)
-			if steps >= 1e8 {
-				seeds = s.longSeeds
-			}
-			score, err := c.Score(seeds, steps)
-			if err != nil {
+			var err error
+			if score, err = c.Score(cmp.Or(s.seeds, seedsFor(c, steps)), steps); err != nil {
 				return err
 			}
-			cells = append(cells, percent(score.WorstSilent(), seeds)+" / "+percent(score.Warned, seeds))
-			if steps >= 1e8 && !c.Hard {
+			cells = append(cells, fmt.Sprintf("%d / %d of %d", score.WorstSilent(), score.Warned, score.Runs))
+			if steps >= defaultBudget && !c.Hard {
 				total := pooled[c.Options.Method == ""]
 				total.Add(score)
 				pooled[c.Options.Method == ""] = total
 			}
 		}
-		row(cells...)
+		row(append(cells, strings.Trim(fmt.Sprint(score.Methods), "[]"), fmt.Sprintf("%.2g", 100*score.Widths/float64(score.Runs)))...)
 	}
 
 	if len(pooled) == 0 {
@@ -61,10 +75,10 @@ func calibrate(s settings) error {
 }
 
 func tolerance(s settings) error {
-	seeds := cmp.Or(s.seeds, 500)
+	seeds := cmp.Or(s.seeds, 200)
 	tolerances := map[string]float64{
-		"complete-100-0.5": 0.005, "complete-100-1": 0.02, "complete-100-1.5, plain": 0.3, "random generator": 0.003,
-		"stiff": 0.05, "ring-12-3.297848": 0.04, "complete-100-1.5, splitting": 0.2,
+		"complete-100-1": 0.001, "complete-100-1.5, plain": 0.01, "complete-100-8, plain": 0.05, "linear-bd": 0.005,
+		"complete-100-1, blocks": 0.04, "ring-12-3.297848": 0.04, "complete-100-1.5, splitting": 0.2,
 	}
 	header("Chain", "Tolerance", "Reached, %", "Rate holds, %", "Mean holds, %")
 	for _, c := range calibration.Cases() {

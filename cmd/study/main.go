@@ -13,9 +13,9 @@ import (
 
 // settings are the flags. A study says what its zeros mean.
 type settings struct {
-	seeds, longSeeds int
-	steps            float64
-	only             *regexp.Regexp
+	seeds int
+	steps float64
+	only  *regexp.Regexp
 }
 
 func main() {
@@ -30,7 +30,6 @@ func main() {
 	s := settings{only: regexp.MustCompile("")}
 	flags := flag.NewFlagSet(os.Args[1], flag.ExitOnError)
 	flags.IntVar(&s.seeds, "seeds", 0, "runs of each case (default: as in the docs)")
-	flags.IntVar(&s.longSeeds, "long-seeds", 40, "calibration: runs at the default budget")
 	flags.Float64Var(&s.steps, "steps", 0, "the budget (default: as in the docs)")
 	flags.Func("only", "a regular expression that selects cases by name", func(text string) (err error) {
 		s.only, err = regexp.Compile(text)

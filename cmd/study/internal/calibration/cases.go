@@ -38,6 +38,7 @@ type Estimate struct {
 	Warnings      []qsd.Warning
 	Stop          qsd.Stop
 	Steps         int64
+	Method        qsd.Method
 }
 
 func newCase[S any](name string, c chain.Chain[S], exact Exact) Case {
@@ -46,7 +47,7 @@ func newCase[S any](name string, c chain.Chain[S], exact Exact) Case {
 		if err != nil {
 			return Estimate{}, fmt.Errorf("%s, seed %d: %w", name, opts.Seed, err)
 		}
-		return Estimate{r.AbsorptionRate, r.MeanBin, r.Entries, r.Warnings, r.Stop, r.Steps}, nil
+		return Estimate{r.AbsorptionRate, r.MeanBin, r.Entries, r.Warnings, r.Stop, r.Steps, r.Method}, nil
 	}}
 }
 
@@ -59,6 +60,11 @@ func (c Case) Run(seed uint64, steps int64) (Estimate, error) {
 
 func (c Case) hard() Case {
 	c.Hard = true
+	return c
+}
+
+func (c Case) dear() Case {
+	c.Dear = true
 	return c
 }
 
@@ -92,10 +98,10 @@ func literature(name string) Exact {
 func population(name string) Case { return newCase(name, chains.Population(name), literature(name)) }
 
 func pair(name string) Case {
-	c := newCase(name, chains.Pair(name), literature(name))
-	c.Dear = true
-	return c
+	return newCase(name, chains.Pair(name), literature(name)).dear()
 }
+
+func chart(name string) Case { return newCase(name, chains.Chart(name), literature(name)) }
 
 func ladder(name string) Case { return newCase(name, truth.BirthDeath(name), published(name)) }
 
@@ -145,10 +151,10 @@ func Cases() []Case {
 
 		population("linear-bd"), population("mm1"), population("schlogl"), population("schlogl-low"),
 		pair("sir"), pair("lotka-mid"), pair("lotka-long"), pair("sir-long").hard(),
-		population("wf-balanced-long").hard(), population("ricker-long").hard(), population("catastrophe-long").hard(),
+		population("wf-balanced-long").hard().dear(), population("ricker-long").hard().dear(), population("catastrophe-long").hard(),
 		newCase("wipeout-long, with Absorption", chains.StatedWipeout(), literature("wipeout-long")).hard(),
 
-		ring(12, 3.297848), ring(20, 3.297848), ring(16, 2),
+		chart("cusum"), chart("ewma"), ring(12, 3.297848), ring(20, 3.297848), ring(16, 2),
 		onGraph("lattice-4x4-1.65", truth.Must(contact.Lattice(4, 4)), 1.65), onGraph("contact-kite-2", kite, 2),
 		newCase("sis-kite-0.8", truth.Must(contact.SIS(kite, 0.8)), published("sis-kite-0.8")),
 	})
@@ -159,9 +165,5 @@ func Cases() []Case {
 		loopy.by(qsd.Vanilla).hard(), ladder("voter-100-0.9").by(qsd.Vanilla).hard(), ladder("complete-100-1").by(qsd.Vanilla),
 		ladder("complete-100-1").by(qsd.Projected), loopy.by(qsd.Polyak), queue.by(qsd.Polyak), complete.by(qsd.Polyak),
 		ladder("complete-100-1").by(qsd.FlemingViot), loopy.by(qsd.FlemingViot),
-	}, splittingRows())
-}
-
-func splittingRows() []Case {
-	return []Case{ladder("complete-100-3").by(qsd.Splitting), ring(16, 8).by(qsd.Splitting)}
+	}, splittingCases())
 }

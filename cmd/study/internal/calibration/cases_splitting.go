@@ -12,27 +12,19 @@ import (
 // splittingCases returns the cases that ask for splitting, and then those where auto should turn to it.
 // wipeout-long is here only with its Absorption method. Without it no run can be right, and the result says so in a note.
 func splittingCases() []Case {
-	named := func(name string) Exact {
-		rate, mean := chains.Answer(name)
-		return Exact{Rate: rate, MeanBin: mean}
-	}
-	population := func(name string) Case { return newCase(name, chains.Population(name), named(name)) }
-	pair := func(name string) Case { return newCase(name, chains.Pair(name), named(name)) }
-	chart := func(name string) Case { return newCase(name, chains.Chart(name), named(name)) }
-
 	cases := []Case{
-		ladder("complete-100-1.5"), ladder("complete-100-3"), ladder("complete-100-8"), ladder("complete-1000-1.5").hard(),
-		ladder("queue-100-1.25"), ladder("queue-100-0.8").hard(), plainLadder("complete-100-3"), ring(16, 8),
+		ladder("complete-100-1.5"), plainLadder("complete-100-8"), ladder("complete-1000-1.5").hard(),
+		ladder("queue-100-1.25"), ladder("queue-100-0.8").hard(),
 		population("wf-balanced-long").hard(), population("ricker-long").hard(), population("catastrophe-long").hard(),
-		newCase("wipeout-long, stated", chains.StatedWipeout(), named("wipeout-long")),
-		pair("lotka-mid"), pair("lotka-long").hard(), pair("sir-long").hard(),
+		newCase("wipeout-long, with Absorption", chains.StatedWipeout(), literature("wipeout-long")),
+		pair("lotka-mid"), pair("lotka-long").hard(),
 	}
 	for i, c := range cases {
-		cases[i] = c.by(qsd.Splitting)
+		cases[i] = c.by(qsd.Splitting).dear()
 	}
 	kite := truth.Must(contact.SIS(truth.Must(contact.FromEdges(10, truth.Kite(), false)), 8))
-	return append(cases, chart("cusum-long"), chart("ar1-long").hard(),
-		newCase("bipartite-20-60", chains.Bipartite(), named("bipartite-20-60")), newCase("sis-kite-8", kite, solvedGraph(kite)))
+	return append(cases, chart("cusum-long").dear(), chart("ar1-long").hard().dear(), ring(16, 8).dear(),
+		newCase("bipartite-20-60", chains.Bipartite(), literature("bipartite-20-60")).dear(), newCase("sis-kite-8", kite, solvedGraph(kite)).dear())
 }
 
 func solvedGraph(c chain.Chain[*contact.State]) Exact {

@@ -20,6 +20,9 @@ type Score struct {
 
 	Entries, EntriesMissed int // of those over 1e-4, in runs with no warning of bias
 	Reached                int // the runs that stopped at their tolerance
+
+	Widths  float64      // the sum of half the rate's interval, as a share of the true rate
+	Methods []qsd.Method // that ran
 }
 
 // Add pools another score with s.
@@ -30,6 +33,8 @@ func (s *Score) Add(other Score) {
 	s.Entries += other.Entries
 	s.EntriesMissed += other.EntriesMissed
 	s.Reached += other.Reached
+	s.Widths += other.Widths
+	s.Methods = slices.Compact(slices.Sorted(slices.Values(append(s.Methods, other.Methods...))))
 	for i := range 2 {
 		s.Missed[i] += other.Missed[i]
 		s.Silent[i] += other.Silent[i]
@@ -58,7 +63,8 @@ func (c Case) judge(e Estimate) Score {
 	})
 	s := Score{
 		Runs: 1, Warned: count(warned), Reached: count(e.Stop == qsd.StopTolerance),
-		Missed:  [2]int{misses(e.Rate, c.Exact.Rate), misses(e.MeanBin, c.Exact.MeanBin)},
+		Missed: [2]int{misses(e.Rate, c.Exact.Rate), misses(e.MeanBin, c.Exact.MeanBin)},
+		Widths: (e.Rate.Hi - e.Rate.Lo) / 2 / c.Exact.Rate, Methods: []qsd.Method{e.Method},
 		Bounded: count(e.Rate.Mean == 0 && e.Rate.Hi >= c.Exact.Rate),
 	}
 	if warned {
