@@ -2,7 +2,6 @@ package qsd
 
 import (
 	"fmt"
-	"runtime"
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/internal/deep"
@@ -12,30 +11,33 @@ import (
 )
 
 // footprint is the memory of a run, in bytes. What a replica stores depends on how often it is
-// absorbed, which is not known beforehand. So a run is refused by what it is sure to need, and
+// absorbed, which is not known beforehand. So a run is refused by what it needs in any case, and
 // then watched.
 type footprint struct {
 	replicas int
 	result   float64
-	each     float64 // that a replica is sure to need
+	each     float64 // that a replica needs in any case
 	growth   float64 // that it may add to that
 }
 
 // The figures are measured; see docs/long-runs.md.
 const (
-	resultPerBin = 120 // the result, a copy of it, and the arrays that derive from it
-	rangePerBin  = 8   // a replica's histograms, of which each covers only a range of the bins
-	lawPerBin    = 60  // its restart law and tally, where bins are whole states
-	vectorPerLen = 48  // its sums of a vector observable
-	fewStates    = 64  // that it stores before it has been absorbed at all
-	countsBytes  = 70 << 20
-	copiesToSave = 3 // of each replica, on their way to a checkpoint
+	resultPerBin  = 100      // the result, a copy of it, and the arrays that derive from it
+	rangePerBin   = 3        // a replica's histograms, of which each covers only a range of the bins
+	lawPerBin     = 32       // its restart law and tally, where bins are whole states
+	vectorPerLen  = 48       // its sums of a vector observable
+	fewStates     = 64       // that it stores before it has been absorbed at all
+	leastStates   = 16       // likewise in a run too short to copy so many,
+	storedPerStep = 4        // which adds this much a step
+	historyBytes  = 48 << 10 // its history, once the run is long
+	countsBytes   = 70 << 20 // its counted transitions, at most
+	smallState    = 1 << 10  // the largest that auto may count
+	perStep       = 8        // the most by which its history grows in a step
+	perCount      = 64       // likewise for its counts, beside a state
+	copiesToSave  = 2        // of each replica, on their way to a checkpoint
 
 	// slack is what Go takes beside what is in use, when it collects garbage as often as it must.
 	slack = 1.3
-
-	// trifle is a need that is not worth reading the limits for.
-	trifle = 16 << 20
 )
 
 func (r *run[S]) footprint() footprint {
@@ -45,18 +47,19 @@ func (r *run[S]) footprint() footprint {
 	bins := float64(max(m.Design.Bins, m.Bin(start)+1))
 	kept := float64(deep.Size(m.Clone(start), start))
 	moved, _ := m.Chain.Step(m.Clone(start), random)
-	running := max(float64(deep.Size(moved, start)), kept)
+	other, _ := m.Chain.Step(m.Clone(start), random) // what the two share belongs to the chain
+	running := max(float64(deep.Size(moved, other)), kept)
 	steps := float64(o.Steps / int64(o.Replicas))
 
 	f := footprint{
 		replicas: int(record.Share(int64(o.Replicas), max(o.Shard.Count, 1), o.Shard.Index)),
 		result:   resultPerBin*bins + kept*float64(o.Samples),
-		each:     running + rangePerBin*min(bins, steps),
+		each:     running + rangePerBin*min(bins, steps) + min(historyBytes, perStep*steps),
 	}
 	if m.Restarts == engine.FromLaw {
 		f.each += lawPerBin * min(bins, float64(m.Bin(start))+steps)
 	} else {
-		f.each += min(fewStates*kept, float64(o.Memory))
+		f.each += min(fewStates*kept, leastStates*kept+storedPerStep*steps, float64(o.Memory))
 	}
 	if o.FromStart {
 		f.each += running
@@ -67,9 +70,10 @@ func (r *run[S]) footprint() footprint {
 	for _, v := range m.Observables {
 		f.result, f.each = f.result+resultPerBin*float64(v.Len), f.each+vectorPerLen*float64(v.Len)
 	}
-	if f.growth = float64(o.Memory); o.Method == Counting || o.Method == Auto && kept < trifle>>14 {
+	if f.growth = float64(o.Memory); o.Method == Counting || o.Method == Auto && kept < smallState {
 		f.growth = max(f.growth, countsBytes)
 	}
+	f.growth = min(f.growth, steps*(kept+perCount))
 	if o.Checkpoint != "" {
 		f.each, f.growth = copiesToSave*f.each, copiesToSave*f.growth
 	}
@@ -81,22 +85,9 @@ func (f footprint) most() int64  { return toBytes(f.result + float64(f.replicas)
 
 func toBytes(inUse float64) int64 { return int64(min(slack*inUse, 1<<62)) }
 
-// room returns the limit on the process, and whether so many bytes fit in it.
-func room(bytes int64) (limit memlimit.Limit, fits bool) {
-	limit, found := memlimit.Find()
-	if found && limit.Free < bytes {
-		runtime.GC() // what an earlier run left is not in the way
-		limit, found = memlimit.Find()
-	}
-	return limit, !found || bytes <= limit.Free
-}
-
 // check refuses a run that cannot fit.
 func (f footprint) check() error {
-	if f.least() < trifle {
-		return nil
-	}
-	limit, fits := room(f.least())
+	limit, fits := memlimit.Room(f.least())
 	if fits {
 		return nil
 	}
@@ -110,10 +101,10 @@ func (f footprint) check() error {
 
 // watch ends a run that has outgrown its memory, while it can still say so.
 func (f footprint) watch() error {
-	// The inverse of the share of the limit that is kept for growth until the next look.
+	// The inverse of the share of its room that is kept for growth until the next look.
 	const margin = 16
 	limit, _ := memlimit.Find()
-	if limit, fits := room(min(toBytes(f.result)+limit.Bytes/margin, f.most())); !fits {
+	if limit, fits := memlimit.Room(min(toBytes(f.result)+(limit.Free+memlimit.Taken())/margin, f.most())); !fits {
 		return badOption("Memory", "the run has outgrown its memory, and was stopped: the process has only %v; "+
 			"lower this cap or the replicas, or give the process more (the run may come to need %s)", limit, memlimit.Size(f.most()))
 	}

@@ -80,6 +80,7 @@ type Options struct {
 	// In all, a run needs up to about twice the sum of these: the chain; 40 bytes a bin
 	// for the result; and for each replica its stored states, one running state, and 30
 	// bytes for each bin in the range that it visits. Counting adds up to 70 MB a replica.
+	// On Linux, a run that would pass the limits of the process gets an [*OptionError].
 	Memory int64
 
 	// Samples is the number of states to return in [Result.Samples].

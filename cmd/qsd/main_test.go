@@ -201,6 +201,15 @@ func TestRunTooLargeForItsLimitIsRefused(t *testing.T) {
 			t.Errorf("%s", &p.stderr)
 		}
 	}
+	for line, want := range map[string]string{
+		"exact --graph ring:21":                           "the exact solver needs at least",
+		"estimate --graph lattice:2000^2 --boundary open": "the graph needs at least",
+	} {
+		p := start(t, "sh", "-c", `ulimit -d 500000 && exec "$0" `+line, program)
+		if p.end(t, 1); !strings.Contains(p.stderr.String(), want) {
+			t.Errorf("%s: %s", line, &p.stderr)
+		}
+	}
 }
 
 func TestSignalEndsAWaitForInput(t *testing.T) {

@@ -27,8 +27,8 @@ type scaling struct {
 func criticalPoints(s settings) error {
 	header("Lattice", "Sides", "Range of λ", "Crossing", "95% interval", "From the published value", "Warnings")
 	for _, c := range []scaling{
-		{"ring", 1, []int{10, 20, 40, 80, 160}, 2.5, 4.5, 2e10, critical},
-		{"square", 2, []int{4, 8, 16, 32}, 1.2, 2.2, 1e10, 1.6488},
+		{"ring", 1, []int{10, 20, 40, 80, 160, 320}, 2.5, 4.5, 5e10, critical},
+		{"square", 2, []int{4, 8, 16, 32}, 1.2, 2.2, 8e9, 1.6488},
 	} {
 		if !s.only.MatchString(c.name) {
 			continue
@@ -44,7 +44,7 @@ func criticalPoints(s settings) error {
 func (c scaling) search() error {
 	const (
 		values    = 4 // of lambda, as a cubic needs
-		narrowing = 4 // of the range, when the side doubles; the crossings close in about as fast
+		narrowing = 3 // of the range, when the side doubles; the crossings close in about as fast
 	)
 	from, to := c.from, c.to
 	for i := 1; i < len(c.sides); i++ {

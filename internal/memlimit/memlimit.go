@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path"
+	"runtime"
 	"runtime/metrics"
 	"slices"
 	"strconv"
@@ -23,6 +24,22 @@ type Limit struct {
 
 // Find returns the limit that leaves the least room. It knows those of Linux, and elsewhere finds none.
 func Find() (limit Limit, found bool) { return find(os.DirFS("/"), idleHeap()) }
+
+// trifle is a need that is not worth reading the limits for.
+const trifle = 16 << 20
+
+// Room reports whether so many more bytes fit, and if not, which limit is in the way.
+func Room(bytes int64) (limit Limit, fits bool) {
+	if bytes < trifle {
+		return limit, true
+	}
+	limit, found := Find()
+	if found && limit.Free < bytes {
+		runtime.GC() // what an earlier run left is not in the way
+		limit, found = Find()
+	}
+	return limit, !found || bytes <= limit.Free
+}
 
 // Taken returns the bytes that Go has from the system.
 func Taken() int64 {

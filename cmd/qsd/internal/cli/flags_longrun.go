@@ -18,7 +18,7 @@ func (s *settings) longRunSection() section {
 			"use with --shard, or for qsd paper; results go to --csv or --plot"}
 	)
 	return section{"Long runs", []flag{
-		option("checkpoint", into(&o.Checkpoint, parseText), "`FILE` save the run there, and resume from it", estimate),
+		option("checkpoint", into(&o.Checkpoint, parseText), "`FILE` save there, and resume from it; a sweep makes a folder", estimate),
 		option("checkpoint-every", into(&o.CheckpointEvery, parseDuration),
 			"`T` time between saves (grows from 1s to 1m)", estimate, with("checkpoint")),
 		option("shard", into(&o.Shard, parseShard), "`I/N` run only part I of N, counted from 0", estimate, oneRun, with("out")),

@@ -105,6 +105,9 @@ func (c *command) onRegularGraph(p graphProcess, v map[string]float64) (solver, 
 	if sides == nil {
 		sides = []int{nodes}
 	}
+	if err := checkRoomForLattice(v[report.Size], len(sides), c.boundary == "open"); err != nil && family != "complete" {
+		return nil, err
+	}
 	switch {
 	case family == "complete":
 		g, err = contact.Complete(nodes)

@@ -28,6 +28,9 @@ const afterModels = `
 Examples
   qsd estimate
   qsd exact matrix ratings.csv --csv qsd.csv
+  qsd exact matrix moves.csv --kind counts --format list
+  qsd estimate model sir.txt --set N=200,500,1000 --until I==0 --bin I
+  qsd exact contact --lambda 3 --start 1 --survival 1,10,1e18 --quantiles 0.5
   qsd estimate sis --graph edges.txt --lambda 0.12 --node-csv nodes.csv
   qsd estimate contact --graph ring:100 --lambda 3.2 --tolerance 0.01
   qsd estimate contact --lambda 3 --plot tail.png --log
@@ -40,7 +43,8 @@ Examples
 
 const closing = `
 Exit status: 0 a result, even with warnings; 1 bad input or a failed run;
-2 bad usage; 3 cut short by a signal. The manual is docs/command.md.
+2 bad usage; 3 cut short by a signal, or a shard left unfinished.
+The manual is docs/command.md.
 `
 
 func (s *settings) help() string {

@@ -21,7 +21,11 @@ func Main() int {
 		<-signals
 		cancel()
 		first := time.Now()
-		go c.quitIfSlow(first.Sub(began))
+		go func() {
+			c.awaitOverdue(first.Sub(began), time.Sleep)
+			c.say("stopped by a signal, without waiting for the estimate so far; any checkpoint has been saved")
+			os.Exit(statusCutShort)
+		}()
 		// Schedulers and timeout(1) send signals in bursts, which must not spoil
 		// the save. Only a person who presses Ctrl-C again gives up on it.
 		for s := range signals {
@@ -39,21 +43,20 @@ func Main() int {
 // millions of states. That of a long run is worth more, and gets a tenth of the time that the run took.
 const grace, runsInGrace = time.Second, 10
 
-// quitIfSlow ends the process when its answer is overdue, but never while it has something to write.
-func (c *command) quitIfSlow(ran time.Duration) {
+// awaitOverdue returns when the answer is overdue and nothing is being written. Nothing is written after that.
+func (c *command) awaitOverdue(ran time.Duration, sleep func(time.Duration)) {
 	for extra := ran/runsInGrace - grace; ; {
 		c.protect()() // waits for a save
-		time.Sleep(grace)
+		sleep(grace)
 		if !c.writing.TryLock() {
 			continue
 		}
 		if extra <= 0 {
-			c.say("stopped by a signal, without waiting for the estimate so far; any checkpoint has been saved")
-			os.Exit(statusCutShort)
+			return
 		}
 		c.say("working out the estimate so far; Ctrl-C quits without it")
 		c.writing.Unlock()
-		time.Sleep(extra)
+		sleep(extra)
 		extra = 0
 	}
 }

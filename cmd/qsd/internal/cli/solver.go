@@ -10,6 +10,7 @@ import (
 
 	"github.com/quasistat/quasistat/chain"
 	"github.com/quasistat/quasistat/cmd/qsd/internal/report"
+	"github.com/quasistat/quasistat/internal/trace"
 	"github.com/quasistat/quasistat/qsd"
 	"github.com/quasistat/quasistat/reference"
 )
@@ -59,7 +60,7 @@ func (m *chainSolver[S]) estimate(ctx context.Context, opts qsd.Options) (_ *rep
 	times, asked, observables := m.ask(), m.subject.Asked, m.observables
 	if m.pair != nil {
 		var joint qsd.Observable[S]
-		if asked.Grid, joint, err = m.jointObservable(ctx, opts.Workers); err != nil {
+		if asked.Grid, joint, err = m.jointObservable(trace.With(ctx, trace.Hooks{}), opts.Workers); err != nil {
 			return nil, err
 		}
 		observables = append(slices.Clip(observables), joint)
@@ -76,6 +77,9 @@ func (m *chainSolver[S]) estimate(ctx context.Context, opts qsd.Options) (_ *rep
 }
 
 func (m *chainSolver[S]) exact(ctx context.Context) (*report.Report, error) {
+	if err := checkRoomForExact(m.methods.Info, m.subject.Graph); err != nil {
+		return nil, err
+	}
 	times, asked := m.ask(), m.subject.Asked
 	s, err := reference.SolveContext(ctx, m.chain, reference.Options{Start: m.start, FromStart: true, Survival: times, Quantiles: asked.Levels})
 	if err != nil {

@@ -65,7 +65,7 @@ type Curve struct {
 func (s *Sweep) Curves() (curves []Curve) {
 	for _, r := range s.Rows {
 		name := ""
-		if s.By == Size {
+		if s.By == Size && r.Graph != nil {
 			name = r.Source
 		} else if s.By != "" {
 			name = Printable(s.By) + " " + Plain(*r.ByValue)
