@@ -17,7 +17,7 @@ func TestBadUsage(t *testing.T) {
 		"estimat":                              "did you mean estimate?",
 		"queue":                                "use qsd estimate queue",
 		"estimate qeue":                        "did you mean queue?",
-		"estimate banana":                      "it must be loopy, queue, contact, sis or matrix",
+		"estimate banana":                      "it must be loopy, queue, contact, sis, matrix or model",
 		"estimate stages.csv":                  "use matrix stages.csv",
 		"estimate sis kite.txt":                "after --graph",
 		"estimate matrix":                      "needs a file",
