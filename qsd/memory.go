@@ -18,6 +18,8 @@ type footprint struct {
 	result   float64
 	each     float64 // that a replica needs in any case
 	growth   float64 // that it may add to that
+
+	peak, spurt int64 // the most that the process has taken or was expected to, and its gain past that between two looks
 }
 
 // The figures are measured; see docs/long-runs.md.
@@ -77,6 +79,7 @@ func (r *run[S]) footprint() footprint {
 	if o.Checkpoint != "" {
 		f.each, f.growth = copiesToSave*f.each, copiesToSave*f.growth
 	}
+	f.peak = memlimit.Taken() + f.least()
 	return f
 }
 
@@ -100,11 +103,13 @@ func (f footprint) check() error {
 }
 
 // watch ends a run that has outgrown its memory, while it can still say so.
-func (f footprint) watch() error {
-	// The inverse of the share of its room that is kept for growth until the next look.
-	const margin = 16
-	limit, _ := memlimit.Find()
-	if limit, fits := memlimit.Room(min(toBytes(f.result)+(limit.Free+memlimit.Taken())/margin, f.most())); !fits {
+func (f *footprint) watch() error {
+	// Until the next look, room is kept for three times the latest spurt of growth, which fades
+	// by a quarter at each look, and for a sixteenth of what is in use.
+	const spurts, fading, margin = 3, 4, 16
+	taken := memlimit.Taken()
+	f.spurt, f.peak = max(f.spurt-f.spurt/fading, taken-f.peak), max(f.peak, taken)
+	if limit, fits := memlimit.Room(min(toBytes(f.result)+spurts*f.spurt+taken/margin, f.most())); !fits {
 		return badOption("Memory", "the run has outgrown its memory, and was stopped: the process has only %v; "+
 			"lower this cap or the replicas, or give the process more (the run may come to need %s)", limit, memlimit.Size(f.most()))
 	}

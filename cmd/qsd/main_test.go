@@ -204,8 +204,9 @@ func TestRunTooLargeForItsLimitIsRefused(t *testing.T) {
 	for line, want := range map[string]string{
 		"exact --graph ring:21":                           "the exact solver needs at least",
 		"estimate --graph lattice:2000^2 --boundary open": "the graph needs at least",
+		"estimate --graph lattice:100^2 --lambda 0.1 --replicas 50 --steps 1e12 --method blocks --workers 2": "has outgrown its memory",
 	} {
-		p := start(t, "sh", "-c", `ulimit -d 500000 && exec "$0" `+line, program)
+		p := start(t, "sh", "-c", `ulimit -d 250000 && exec "$0" `+line, program)
 		if p.end(t, 1); !strings.Contains(p.stderr.String(), want) {
 			t.Errorf("%s: %s", line, &p.stderr)
 		}

@@ -26,7 +26,7 @@ type Limit struct {
 func Find() (limit Limit, found bool) { return find(os.DirFS("/"), idleHeap()) }
 
 // trifle is a need that is not worth reading the limits for.
-const trifle = 16 << 20
+const trifle = 4 << 20
 
 // Room reports whether so many more bytes fit, and if not, which limit is in the way.
 func Room(bytes int64) (limit Limit, fits bool) {
