@@ -95,7 +95,8 @@ func (f footprint) check() error {
 		return nil
 	}
 	advice := "the system is too large for that, so give the process more"
-	if n := int((float64(limit.Free)/slack - f.result) / f.each); n >= 2 {
+	const spare = 0.8 // so that the advice leaves room to grow
+	if n := int(spare * (float64(limit.Free)/slack - f.result) / f.each); n >= 2 {
 		advice = fmt.Sprintf("lower the replicas to %d, split them among shards, or give the process more", n)
 	}
 	return badOption("Replicas", "%d replicas need about %s of memory, and the process has %v; %s",

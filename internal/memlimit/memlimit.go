@@ -57,6 +57,15 @@ func idleHeap() idle {
 	return idle{int64(samples[0].Value.Uint64()), int64(samples[1].Value.Uint64())}
 }
 
+// Some limits count addresses, and not the memory behind them.
+const (
+	// threadStacks must stay unmapped, since a new thread cannot use the idle heap.
+	threadStacks = 32 << 20
+
+	// A heap that grows past smallHeap loses up to a third of its further addresses to gaps.
+	smallHeap, gaps = 512 << 20, 3
+)
+
 func find(root fs.FS, heap idle) (tightest Limit, found bool) {
 	const kB = 1024
 	status, limits, machine := read(root, "proc/self/status"), read(root, "proc/self/limits"), read(root, "proc/meminfo")
@@ -68,8 +77,14 @@ func find(root fs.FS, heap idle) (tightest Limit, found bool) {
 	resident, unused := kB*field(status, "VmRSS:")-heap.resident, heap.resident+heap.released
 	consider("the machine's memory", kB*(field(machine, "MemTotal:")+field(machine, "SwapTotal:")), resident)
 	consider("the limit of its job or container", cgroupLimit(root), resident)
-	consider("its limit on address space (ulimit -v)", field(limits, "Max address space"), kB*field(status, "VmSize:")-unused)
-	consider("its limit on data (ulimit -d)", field(limits, "Max data size"), kB*field(status, "VmData:")-unused)
+	considerAddresses := func(name string, bytes, mapped int64) {
+		if bytes-mapped > threadStacks {
+			mapped -= unused
+		}
+		consider(name, bytes, mapped+max(bytes-mapped-smallHeap, 0)/gaps)
+	}
+	considerAddresses("its limit on address space (ulimit -v)", field(limits, "Max address space"), kB*field(status, "VmSize:"))
+	considerAddresses("its limit on data (ulimit -d)", field(limits, "Max data size"), kB*field(status, "VmData:"))
 	return tightest, found
 }
 

@@ -15,7 +15,7 @@ func TestTightestLimitIsFound(t *testing.T) {
 	}{
 		{nil, "machine", 8192 - 90},
 		{map[string]string{"proc/self/limits": "Max data size  unlimited  unlimited  bytes\nMax address space  2147483648  unlimited  bytes\n"},
-			"ulimit -v", 2048 - 1170},
+			"ulimit -v", 512 + (2048-1170-512)*2/3},
 		{map[string]string{"proc/self/limits": "Max data size  524288000  unlimited  bytes\n"}, "ulimit -d", 500 - 170},
 		{map[string]string{
 			"proc/self/cgroup": "0::/slurm/job_7/step_0\n",
