@@ -62,6 +62,9 @@ const (
 	// threadStacks must stay unmapped, since a new thread cannot use the idle heap.
 	threadStacks = 32 << 20
 
+	// Go runs a few threads beside its workers, and a couple of them start late. The C library reserves addresses for each.
+	helperThreads, lateThreads, perThread = 6, 2, 72 << 20
+
 	// A heap that grows past smallHeap loses up to a third of its further addresses to gaps.
 	smallHeap, gaps = 512 << 20, 3
 )
@@ -83,7 +86,8 @@ func find(root fs.FS, heap idle) (tightest Limit, found bool) {
 		}
 		consider(name, bytes, mapped+max(bytes-mapped-smallHeap, 0)/gaps)
 	}
-	considerAddresses("its limit on address space (ulimit -v)", field(limits, "Max address space"), kB*field(status, "VmSize:"))
+	toCome := min(max(int64(runtime.GOMAXPROCS(0))+helperThreads-field(status, "Threads:"), 0), lateThreads)
+	considerAddresses("its limit on address space (ulimit -v)", field(limits, "Max address space"), kB*field(status, "VmSize:")+toCome*perThread)
 	considerAddresses("its limit on data (ulimit -d)", field(limits, "Max data size"), kB*field(status, "VmData:"))
 	return tightest, found
 }

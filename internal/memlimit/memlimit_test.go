@@ -34,7 +34,7 @@ func TestTightestLimitIsFound(t *testing.T) {
 	} {
 		root := fstest.MapFS{
 			"proc/meminfo":     {Data: []byte("MemTotal:  6291456 kB\nSwapTotal:  2097152 kB\n")},
-			"proc/self/status": {Data: []byte("VmSize:\t 1228800 kB\nVmRSS:\t  102400 kB\nVmData:\t  204800 kB\n")},
+			"proc/self/status": {Data: []byte("VmSize:\t 1228800 kB\nVmRSS:\t  102400 kB\nVmData:\t  204800 kB\nThreads:\t9999\n")},
 		}
 		for name, text := range c.files {
 			root[name] = &fstest.MapFile{Data: []byte(text)}
