@@ -79,7 +79,7 @@ func countsPairs[S any](t *testing.T, name string, q twoQueues[S]) {
 	one := truth.Must(reference.Solve(truth.Must(chain.BirthDeath(12,
 		func(int) float64 { return 0.8 }, func(int) float64 { return 0.2 })), reference.Options{}))
 	second := func(s S) float64 { _, b := q.unpack(s); return float64(b) }
-	r := counted(t, name, q, 6e5, qsd.Observable[S]{Name: "second", Func: second},
+	r := counted(t, name, q, 1e6, qsd.Observable[S]{Name: "second", Func: second},
 		qsd.Observable[S]{Name: "both", Len: 2, Vector: func(s S, out []float64) { out[0], out[1] = float64(q.Bin(s)), -second(s) }})
 	near(t, name+": the rate", r.AbsorptionRate, 2*one.AbsorptionRate, 0.1)
 	near(t, name+": the second mean", r.Observables["second"], one.MeanBin, 0.001)
@@ -215,5 +215,68 @@ func TestCountingPoolsMoreReplicasThanItHasGroups(t *testing.T) {
 	derived := r.Derive(func(m qsd.Means) float64 { return m.AbsorptionRate })
 	if math.Abs(derived.StdErr/r.AbsorptionRate.StdErr-1) > 0.01 || r.Replicas != 21 {
 		t.Errorf("%d replicas give the rate %+v, and derived %+v", r.Replicas, r.AbsorptionRate, derived)
+	}
+}
+
+// logistic is a population with a capacity of 10, in time steps of the given length.
+func logistic(dt float64) funcs {
+	return funcs{5, func(n int, r *chain.Rand) (int, bool) {
+		switch u := r.Float64() / dt / float64(n); {
+		case u < 1+float64(n)/20:
+			return n - 1, n > 1
+		case u < 2.5+float64(n)/20:
+			return n + 1, true
+		}
+		return n, true
+	}}
+}
+
+func TestStepsThatMostlyStayPutAreCounted(t *testing.T) {
+	t.Parallel()
+	want := truth.Must(reference.Solve(truth.Must(chain.BirthDeath(100,
+		func(n int) float64 { return 1.5 * float64(n) }, func(n int) float64 { return float64(n) * (1 + float64(n)/20) })), reference.Options{}))
+	r := counted(t, "short steps", logistic(1e-4), 1e7)
+	near(t, "the rate", r.AbsorptionRate, 1e-4*want.AbsorptionRate, 0.15)
+	near(t, "the mean", r.MeanBin, want.MeanBin, 0.04)
+}
+
+func TestObservableThatFailsOnlyInFarStatesDoesNotEndTheRun(t *testing.T) {
+	t.Parallel()
+	counted(t, "with no observable", logistic(0.004), 1e6)
+	for name, f := range map[string]func(int) float64{
+		"a short table": func(n int) float64 { return make([]float64, 50)[n] },
+		"a logarithm":   func(n int) float64 { return math.Log(float64(50 - n)) },
+	} {
+		if r := estimate(t, logistic(0.004), qsd.Options{Steps: 1e6}, qsd.Observable[int]{Name: name, Func: f}); r.Method != qsd.Blocks {
+			t.Errorf("%s: the method is %s", name, r.Method)
+		}
+	}
+}
+
+// mirrored falls into one of two states that live equally long, and that share a bin.
+type mirrored struct{ funcs }
+
+func (mirrored) Bin(int) int { return 0 }
+
+func TestTieIsFoundWhereTheReplicasDoNotShowIt(t *testing.T) {
+	t.Parallel()
+	twins := func(second float64) funcs {
+		return funcs{0, func(s int, r *chain.Rand) (int, bool) {
+			if s == 0 {
+				return 1 + r.IntN(2), true
+			}
+			r.Uint64() // so that the counts vary freely
+			return s, r.Float64() < []float64{0.9, second}[s-1]
+		}}
+	}
+	side := qsd.Observable[int]{Name: "side", Func: func(s int) float64 { return float64(s) }}
+	for seed := range uint64(6) {
+		for _, second := range []float64{0.9, 0.8} {
+			hidden := estimate(t, mirrored{twins(second)}, qsd.Options{Seed: seed, Steps: 1e5, Method: qsd.Counting}, side)
+			few := estimate(t, twins(second), qsd.Options{Seed: seed, Steps: 1e5, Method: qsd.Counting, Replicas: 2})
+			if tie := second == 0.9; warned(hidden, qsd.ReplicasDisagree) != tie || warned(few, qsd.ReplicasDisagree) != tie {
+				t.Errorf("seed %d, survival %v: one bin warns %v, and three replicas warn %v", seed, second, hidden.Warnings, few.Warnings)
+			}
+		}
 	}
 }

@@ -2,9 +2,11 @@ package counting
 
 import (
 	"math"
+	"slices"
 
 	"github.com/quasistat/quasistat/qsd/internal/infer"
 	"github.com/quasistat/quasistat/qsd/internal/record"
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -22,8 +24,8 @@ const (
 	largestDistance = 0.25
 )
 
-// bounded looks for a chain in which every step of the limit is absorbed.
-func (e *evidence) bounded(rate infer.Value) infer.Warning {
+// bounded looks for a chain in discrete time whose QSD is sure to be absorbed at the next step.
+func (e *evidence) bounded() infer.Warning {
 	if e.pool.Design.Continuous || e.whole.rate < 1-10*e.tolerance {
 		return infer.Warning{}
 	}
@@ -166,4 +168,32 @@ func (e *evidence) torn(own []record.Summary) infer.Warning {
 	}
 	return infer.Warn(infer.ReplicasDisagree, "On their own, %d of the %d replicas put much of the QSD elsewhere. Two parts of the chain may live "+
 		"so nearly as long that chance decides between them. Try %s.%s", torn, len(own), p.Longer(infer.FarLonger), p.OrExact())
+}
+
+// tied looks for the same doubt where the replicas' bins may not show it: a few replicas can all pick the
+// same part by chance, and two parts can share their bins and differ in an observable. It makes time run faster
+// in the part that holds the QSD, by a little more than the error of the rate, and sees whether the QSD moves elsewhere.
+func (e *evidence) tied(rate infer.Value) infer.Warning {
+	const (
+		enough  = 8   // replicas, which all pick the same one of two equal parts less than once in 100 runs
+		widths  = 10  // the other part has had fewer steps, and its rate may be so many times less sure
+		fastest = 0.1 // a larger change would itself move the QSD
+		moved   = 0.5 // the share of the probability that must go elsewhere
+	)
+	p, s := e.pool, e.whole
+	if len(p.Replicas) >= enough && e.counts.width == 0 || len(e.others) == 0 || rate.Mean == 0 {
+		return infer.Warning{}
+	}
+	c, gain := e.counts.counted, min(widths*(1-rate.Lo/rate.Mean), fastest)/slices.Max(s.mode.Product)
+	c.rate, c.hazard = slices.Clone(c.rate), slices.Clone(c.hazard)
+	for i, product := range s.mode.Product {
+		speed := 1 + gain*product
+		c.rate[i], c.hazard[i] = speed*c.rate[i], speed*c.hazard[i]
+	}
+	faster := c.solve(c.count, e.tolerance)
+	if faster == nil || floats.Distance(faster.law, s.law, 1)/2 <= moved {
+		return infer.Warning{}
+	}
+	return infer.Warn(infer.ReplicasDisagree, "Two parts of the chain live so nearly as long that chance may have decided "+
+		"which of them holds the QSD, and the distribution may be wrong. Try %s.%s", p.Longer(infer.FarLonger), p.OrExact())
 }

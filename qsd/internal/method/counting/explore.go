@@ -15,9 +15,12 @@ const (
 	// glance is the steps first taken from a state. Spread evenly, they see every move of chance 1/8.
 	glance = 16
 
-	// That is doubled, up to a batch, while the search would end there: no step has left the
-	// state, or the front is this narrow and none has led anywhere new.
+	// Those steps are doubled, up to a batch, while the search would end at the state: the
+	// frontier has fewer than narrow states, and no step has led anywhere new.
 	narrow = 4
+
+	// They go on up to longestWait at a sluggish state, as in a model with a short time step.
+	longestWait = 16 * largestBatch
 
 	// floodShare is the inverse of the share of the run that one flood may take, and
 	// glanceShare of the share that one state of it may.
@@ -57,12 +60,18 @@ func (c *counter[S]) explore(limit int64) {
 	leadsOn := func(m move) bool {
 		return m.to != i && (len(f.queue) >= narrow || m.to < 0 || t.rows[m.to].status == idle)
 	}
-	longest := max(min(c.horizon()/glanceShare, largestBatch), glance)
-	for l.Steps < limit && t.rows[i].steps < longest && !slices.ContainsFunc(t.rows[i].moves, leadsOn) {
-		t.sample(i, int(min(max(t.rows[i].steps, glance), limit-l.Steps)))
+	for l.Steps < limit {
+		steps := t.rows[i].steps
+		_, sluggish := t.sluggish(i)
+		more := sluggish && steps < longestWait || steps < largestBatch && !slices.ContainsFunc(t.rows[i].moves, leadsOn)
+		if !more || steps >= max(c.horizon()/glanceShare, glance) {
+			break
+		}
+		t.sample(i, int(min(max(steps, glance), largestBatch, limit-l.Steps)))
 	}
 	for _, m := range t.rows[i].moves {
-		if m.to >= 0 && f.layers > 0 && len(f.queue) < f.quota && l.Steps < f.until {
+		// States that were let go come back at no cost, with their few old counts. The last round is too short to mend those.
+		if m.to >= 0 && f.layers > 0 && len(f.queue) < f.quota && l.Steps < f.until && (t.rows[m.to].steps == 0 || !c.inLastRound()) {
 			c.enqueue(m.to)
 		}
 	}

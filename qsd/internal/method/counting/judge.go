@@ -41,7 +41,7 @@ func Judge(p *infer.Pool) infer.Verdict {
 	e.standIn(rate)
 	d := infer.Diagnosis{Pool: &infer.Pool{Design: p.Design, Replicas: own}, Rate: rate, MeanBin: p.MeanBin()}
 	return infer.Verdict{Rate: rate, Notes: p.NoteSuddenDeath(rate, e.time()), Warnings: infer.Collect(
-		e.bounded(rate), e.cut(), d.Unvisited(), e.unseen(), e.thin(bias), cmp.Or(e.seldom(), e.stiff(rate)), e.torn(own), p.Lone())}
+		e.bounded(), e.cut(), d.Unvisited(), e.unseen(), e.thin(bias), cmp.Or(e.seldom(), e.stiff(rate)), cmp.Or(e.torn(own), e.tied(rate)), p.Lone())}
 }
 
 // gather solves the pooled counts in every way. It returns nil if it cannot.

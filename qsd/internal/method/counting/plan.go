@@ -13,8 +13,9 @@ const (
 	// mostWork bounds the operations of one solve at a few seconds.
 	mostWork = 3e9
 
-	// cutShare times the states over the steps is the share of the loss that may be at the frontier.
-	// That ratio is about the error of the rate. The replicas' frontiers differ, so their pool loses a hundred times less.
+	// The loss is the rate at which the counted chain ends, by absorption or by a move to the frontier.
+	// The frontier's share of it may be cutShare·states/steps.
+	// States/steps is about the error of the rate. The replicas' frontiers differ, so their pool loses a hundred times less.
 	cutShare = 0.3
 
 	// narrowCut lowers that share where the frontier is a few states, and cheap to push far past any barrier.
@@ -29,6 +30,9 @@ const (
 	// The shares of a round: by a state's part in the error of the rate, by how often the
 	// chain steps from it, which the distribution needs, and evenly, since the guide may be wrong.
 	rateShare, flowShare, evenShare = 0.35, 0.4, 0.25
+
+	// sluggishShare is added to those while there are sluggish states, which the guide knows least about.
+	sluggishShare = 0.5
 
 	// roundGrowth is how many times longer the run gets in a round. Solving is dear, so they are few.
 	roundGrowth = 4
@@ -45,7 +49,7 @@ const (
 	// A solve is cheap if the run has this many steps for each of its operations, or if it takes a millisecond.
 	cheapSolve, trivialWork = 4, 5e5
 
-	// dearSolve is the operations that take as long as a step. A round is made to outlast its solve.
+	// dearSolve is the number of operations that take as long as a step. A round is made to outlast its solve.
 	dearSolve = 8
 
 	// Where a chain drifts toward absorption without bound, as a queue does, its far states live
@@ -128,13 +132,25 @@ func (c *counter[S]) retreat() {
 	}
 }
 
-// roundSteps returns the steps from now to the end of the next round. One round ends with the budget.
-func (c *counter[S]) roundSteps() int64 {
+// runEnd returns the step count at which the run may next end: its first budget, doubled until it lies ahead.
+func (c *counter[S]) runEnd() int64 {
 	l := &c.replica.Ledger
 	end := l.Anchor
 	for end <= l.Steps {
 		end *= 2
 	}
+	return end
+}
+
+// inLastRound reports whether only the steps that were kept for states met late are left.
+func (c *counter[S]) inLastRound() bool {
+	end := c.runEnd()
+	return c.replica.Ledger.Steps >= end-end/lastRound
+}
+
+// roundSteps returns the steps from now to the end of the next round. One round ends with the budget.
+func (c *counter[S]) roundSteps() int64 {
+	l, end := &c.replica.Ledger, c.runEnd()
 	for end/roundGrowth > max(l.Steps+max(l.Steps/2, int64(c.work/dearSolve)), shortestRound) {
 		end /= roundGrowth
 	}
@@ -151,10 +167,14 @@ func (c *counter[S]) plan(s *solution, states []int32) {
 	// The variance of an evenly spread batch falls as 1/n², so the best n goes as the power 2/3 of a state's deviation.
 	power := func(deviation float64) float64 { x := math.Cbrt(deviation); return x * x }
 	byRate, byFlow, even := make([]float64, len(states)), make([]float64, len(states)), make([]float64, len(states))
+	byWait := make([]float64, len(states))
 	for k, i := range states {
 		x := &t.rows[i]
 		if x.status != active {
 			continue
+		}
+		if wait, sluggish := t.sluggish(i); sluggish {
+			byWait[k] = wait
 		}
 		var steps, sum, squares float64
 		s.effects(int32(k), func(count int64, effect float64) {
@@ -173,6 +193,7 @@ func (c *counter[S]) plan(s *solution, states []int32) {
 	add(rateShare, byRate)
 	add(flowShare, byFlow)
 	add(evenShare, even)
+	add(sluggishShare, byWait)
 
 	// The running sum is rounded, so that the steps add up.
 	c.owed, c.next = make([]int64, len(t.rows)), 0

@@ -20,6 +20,7 @@ func (e *evidence) standIn(rate infer.Value) {
 	}
 	whole := e.counts.summary(&p.Design, e.whole, -1)
 	e.counts.setRanges(whole.Totals.Gauges)
+	bins := slices.Compact(slices.Sorted(slices.Values(e.counts.bins)))
 	p.Replicas = slices.Clone(p.Replicas)
 	own := make([][]*float64, len(p.Replicas))
 	for r := range p.Replicas {
@@ -27,25 +28,30 @@ func (e *evidence) standIn(rate infer.Value) {
 		s.Occupation, s.Totals, s.Mass, s.Own = record.Histogram{}, record.Totals{}, 1, nil
 		s.Occupation.AddAll(whole.Occupation)
 		s.Totals.Add(whole.Totals)
-		own[r] = quantities(s)
+		own[r] = quantities(s, bins)
 	}
 	if groups == 0 {
 		return
 	}
 
-	others := make([][]*float64, groups)
-	for g, other := range e.others {
-		s := e.counts.summary(&p.Design, other, g)
-		others[g] = quantities(&s)
+	estimates := func(s *solution, skipped int) (all []float64) {
+		sum := e.counts.summary(&p.Design, s, skipped)
+		for _, x := range quantities(&sum, bins) {
+			all = append(all, *x)
+		}
+		return all
 	}
-	recut := e.counts.summary(&p.Design, e.otherCut, -1)
-	moves, values, cut := make([]float64, groups), make([]float64, len(own)), quantities(&recut)
-	for q, value := range quantities(&whole) {
+	others := make([][]float64, groups)
+	for g, other := range e.others {
+		others[g] = estimates(other, g)
+	}
+	moves, values, cut := make([]float64, groups), make([]float64, len(own)), estimates(e.otherCut, -1)
+	for q, value := range quantities(&whole, bins) {
 		for g := range moves {
-			moves[g] = *others[g][q]
+			moves[g] = others[g][q]
 		}
 		bias := float64(groups-1) * (stat.Mean(moves, nil) - *value)
-		spread(values, moves, *value, floats.Norm([]float64{bias, *cut[q] - *value, e.tolerance * *value}, 2))
+		spread(values, moves, *value, floats.Norm([]float64{bias, cut[q] - *value, e.tolerance * *value}, 2))
 		for r, x := range values {
 			*own[r][q] = x
 		}
@@ -60,9 +66,10 @@ func (e *evidence) standIn(rate infer.Value) {
 }
 
 // quantities lists the numbers of a summary, but for its rate. Summaries of the same counts list the same.
-func quantities(s *record.Summary) (all []*float64) {
-	for k := range s.Occupation.Time {
-		all = append(all, &s.Occupation.Time[k])
+// It takes only the bins that hold a state, since those may be few and far apart.
+func quantities(s *record.Summary, bins []int32) (all []*float64) {
+	for _, bin := range bins {
+		all = append(all, &s.Occupation.Time[int(bin)-s.Occupation.First])
 	}
 	for _, g := range s.Totals.Gauges {
 		for k := range g.Sum {

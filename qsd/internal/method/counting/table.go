@@ -2,10 +2,9 @@ package counting
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"unsafe"
-
-	"reflect"
 
 	"github.com/quasistat/quasistat/internal/deep"
 	"github.com/quasistat/quasistat/qsd/internal/engine"
@@ -114,6 +113,20 @@ func (t *table[S]) exit(end S) int32 {
 		k, t.exits = len(t.exits), append(t.exits, label)
 	}
 	return firstExit - int32(k)
+}
+
+// sluggish reports whether nearly every step from state i stayed there, and too few left to tell where
+// it leads. It also returns the steps that a move takes. By chance such a state can look like a trap.
+func (t *table[S]) sluggish(i int32) (stepsPerMove float64, is bool) {
+	const enough = 8 // moves
+	x := &t.rows[i]
+	left := x.steps
+	for _, m := range x.moves {
+		if m.to == i {
+			left -= m.count
+		}
+	}
+	return float64(x.steps) / float64(left+1), left < enough && left*glance <= x.steps
 }
 
 // forget empties a row.

@@ -26,7 +26,7 @@ const (
 
 // Try explores the chain as a replica with the given budget would, in at most that many steps, and
 // with solves of at most so many operations. stream selects the random numbers. A fault
-// of the chain only counts against counting: it may lie where no walker would ever go.
+// of the chain or of an observable only counts against counting: it may lie where no walker would ever go.
 func Try[S any](m *engine.Model[S], stream int, budget int64, work float64, pause func() bool) (o Outlook) {
 	var c *counter[S]
 	r := engine.NewReplica(m, stream, func(r *engine.Replica[S]) engine.Estimator[S] { c = newCounter(r); return c })
@@ -40,7 +40,10 @@ func Try[S any](m *engine.Model[S], stream int, budget int64, work float64, paus
 		}
 		// A search that has stalled has found all that a few steps can, and those are few states.
 		stalled := len(c.table.rows) <= mostBlind && r.Ledger.Steps < budget/4
-		o.Suits, o.Rate = c.owed != nil && !c.stuck && !c.table.full() && (c.settled || stalled), c.rate
+		if c.owed != nil && !c.stuck && !c.table.full() && (c.settled || stalled) {
+			c.export(c.table.counted(c.anchor)) // to meet any fault of an observable now, and not when the run ends
+			o.Suits, o.Rate = true, c.rate
+		}
 	})
 	o.Steps += r.Ledger.Steps
 	return o
