@@ -201,6 +201,9 @@ func TestCountingWarns(t *testing.T) {
 			t.Errorf("no %s that says %q among %v", c.code, c.says, r.Warnings)
 		}
 	}
+	if r := estimate(t, logistic(0.004), qsd.Options{Steps: 1e5, Method: qsd.Counting, Replicas: 1}); !warned(r, qsd.OneReplica) {
+		t.Errorf("one replica warns %v", r.Warnings)
+	}
 	// A missed move that matters a little widens the interval in place of a warning.
 	slight := shortcut(1e-15)
 	near(t, "a slight shortcut: the rate", counted(t, "slight", slight, 1e7).AbsorptionRate, truth.Must(reference.Solve(slight, reference.Options{})).AbsorptionRate, 0.1)

@@ -52,7 +52,8 @@ func (e *evidence) cut() infer.Warning {
 	for _, i := range outer {
 		mass += s.law[i]
 	}
-	if mass > crowded && p.Design.Bins == 0 && s.cut*e.time() > often && !e.counts.full {
+	plainTime := float64(p.Steps) / floats.Dot(s.law, e.counts.rate)
+	if mass > crowded && p.Design.Bins == 0 && s.cut*plainTime > often && !e.counts.full {
 		return infer.Warn(infer.NoQSD, "The chain keeps to the edge of the %d states that were explored. It seems to drift off to "+
 			"infinity, in which case it has no QSD and these numbers mean nothing. Check that it is drawn back from large states; "+
 			"if it is, try %s.", e.counts.len(), p.Longer(infer.FarLonger))

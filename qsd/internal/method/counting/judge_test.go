@@ -81,6 +81,20 @@ func TestEachTermOfTheErrorOfTheRate(t *testing.T) {
 	}
 }
 
+// A queue's far states never cease to matter, so its error is what moving the frontier in by 30% changes.
+func TestErrorOfCuttingOffAQueue(t *testing.T) {
+	_, v := judged(0, func(int64) [][]move {
+		rows := [][]move{{{death, 800}, {1, 200}}}
+		for i := range int32(199) {
+			rows = append(rows, []move{{i, 800}, {i + 2, 200}})
+		}
+		return append(rows, nil)
+	})
+	rate := func(states float64) float64 { return 1 - 0.8*math.Cos(math.Pi/(states+1)) }
+	agree(t, "the rate", v.Rate.Mean, rate(200))
+	agree(t, "the rate with its error", v.Rate.Mean+v.Rate.StdErr, rate(140))
+}
+
 func TestEachTermOfTheErrorOfAMean(t *testing.T) {
 	// Both states have 1,000 steps and 100 deaths. The first goes to the second so often, and that comes back 100 times.
 	pair := func(up func(int64) int64, lost int64) float64 {
