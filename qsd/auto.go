@@ -26,6 +26,8 @@ func (r *run[S]) choose(ctx context.Context) (choice stored.Choice, err error) {
 	}
 	if r.opts.ToleranceOn == 0 || r.opts.ToleranceOn&OfLifetime != 0 {
 		goal.Tolerance = r.opts.Tolerance
+	} else {
+		goal.Early = r.opts.Tolerance > 0
 	}
 	err = parallel(1, 1, func(int) error { return engine.Catch(func() { choice = choose.Method(ctx, r.model, goal) }) })
 	if err != nil && errors.Is(err, ctx.Err()) {

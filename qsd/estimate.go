@@ -67,6 +67,7 @@ func (r *run[S]) populate(choice stored.Choice) error {
 		return checkMethod(name)
 	}
 	d := &r.model.Design
+	d.Chosen = choice.Method != ""
 	if !method.name.takes(takesDoeblin) {
 		d.Doeblin = 0
 	}

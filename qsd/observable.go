@@ -21,7 +21,8 @@ type Observable[S any] struct {
 
 	// Coordinate makes [Splitting] spread its walkers over the integer part of
 	// Func, in place of the bins. It must be from 0 to chain.MaxBin, and should
-	// change by about 1 at a time on the way to absorption.
+	// change by about 1 at a time on the way to absorption. One that stays below
+	// 64, as a density does, is cut into finer levels.
 	Coordinate bool
 
 	// Bin makes a histogram: it returns the bar that a state counts toward, and

@@ -70,7 +70,7 @@ type Result[S any] struct {
 	// Warnings are reasons not to trust the numbers above.
 	Warnings []Warning
 
-	// Notes say how the input was understood. They cast no doubt on the result.
+	// Notes say how the input was understood, and what the result has to assume.
 	Notes []string
 
 	Stop        Stop

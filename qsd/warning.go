@@ -36,7 +36,7 @@ const (
 	NotRelaxed          Code = "not-relaxed"           // the walkers or particles are still changing
 	FewWalkers          Code = "few-walkers"           // the estimate rests on too few walkers or particles
 	RareTransitions     Code = "rare-transitions"      // the rate rests on steps that were seldom seen
-	Underflow           Code = "underflow"             // the rate is too small for splitting's weights
+	Underflow           Code = "underflow"             // the rate is too small for a float64
 	PathsTooShort       Code = "paths-too-short"       // paths from the start ended before they forgot it
 	OneReplica          Code = "one-replica"           // there are no error bars
 	Interrupted         Code = "interrupted"           // the context ended the run

@@ -48,7 +48,7 @@ const (
 // must come to agree early in the time that a lane will have.
 func (t *trial[S]) takesLanes() bool {
 	m := t.model
-	if m.Chain.Lanes == nil || m.Chain.Bin == nil || m.Design.Doeblin > 0 {
+	if m.Chain.Lanes == nil || m.Chain.Bin == nil || m.Design.Doeblin > 0 || t.goal.Early {
 		return false
 	}
 	t.runs++

@@ -18,6 +18,7 @@ import (
 type Goal struct {
 	Steps     int64   // the budget, over all replicas
 	Tolerance float64 // on the lifetime, or 0
+	Early     bool    // a tolerance on other quantities alone may end the run at any time
 }
 
 // trial is the short runs made so far.

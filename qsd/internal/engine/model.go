@@ -60,6 +60,7 @@ func NewModel[S any](c chain.Methods[S], settings Settings, d record.Design, obs
 	d.Continuous, d.Binned, d.Hazard = c.Rate != nil, c.Bin != nil, c.Absorption != nil
 	d.ByExit = d.Questions.FromStart && c.Exit != nil
 	d.Listed = d.Hazard && c.Transitions != nil
+	d.Solvable = d.Listed && (c.Info.States <= chain.MaxBin || c.Info.Bins == 0) // an unbounded chain is cut
 	d.Bins, d.Absorbing, d.Notes = c.Info.Bins, c.Info.Absorbing, slices.Clone(c.Info.Notes)
 	d.DependsOnStart = m.Survey != nil && m.Survey.DependsOnStart
 	for _, o := range observables {

@@ -214,7 +214,7 @@ func (d Diagnosis) Forgotten() Warning {
 
 // longerOrCounting advises a longer run, and counting unless auto has found that it does not suit.
 func (p *Pool) longerOrCounting(longer string) string {
-	if p.Design.TrialSteps > 0 {
+	if p.Design.Chosen {
 		return "Try " + longer + "."
 	}
 	return "Try " + longer + ", or the auto method, which has no such bias where it can number the states."
@@ -242,8 +242,8 @@ func (d Diagnosis) Memory() Warning {
 func (d Diagnosis) Absorbed() Warning {
 	p := d.Pool
 	advice := "The auto method turns to counting or splitting, which are made for long lifetimes."
-	if p.Design.TrialSteps > 0 {
-		advice = "A trial found the rate too small to reach by other means within this budget; estimate smaller systems and extrapolate."
+	if p.Design.Chosen {
+		advice = "No other method can reach the rate within this budget; estimate smaller systems and extrapolate."
 	}
 	switch {
 	case p.Absorptions >= EnoughAbsorptions:

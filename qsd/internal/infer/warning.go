@@ -64,7 +64,7 @@ func (p *Pool) LongerForBias(bias float64) string {
 
 // OrExact returns a sentence that points to the exact solver if the chain can use it, or else "".
 func (p *Pool) OrExact() string {
-	if !p.Design.Listed {
+	if !p.Design.Solvable {
 		return ""
 	}
 	return " The chain lists its transitions, so the exact solver can take it if its states are few enough."

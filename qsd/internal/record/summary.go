@@ -13,13 +13,15 @@ type Design struct {
 
 	Questions Questions
 
-	// TrialSteps were spent on choosing the method. They count toward the budget.
+	// Chosen says that auto picked the method. The TrialSteps that it took count toward the budget.
+	Chosen     bool
 	TrialSteps int64
 
 	Continuous     bool
 	Binned         bool
 	Hazard         bool // the chain states its absorption rates
-	Listed         bool // and its transitions too, so the exact solver can take it
+	Listed         bool // and its transitions too
+	Solvable       bool // and does not say that it is too large for the exact solver
 	ByExit         bool // the chain names its exits, and they were asked for
 	Bins           int  // 0 if the chain does not say
 	Absorbing      []int

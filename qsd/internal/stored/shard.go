@@ -33,11 +33,12 @@ type Design struct {
 	DependsOnStart             bool
 
 	// Version 2.
-	TrialSteps int64
-	Listed     bool
-	ByExit     bool
-	Questions  questions
-	StateType  string // see StateType
+	TrialSteps       int64
+	Chosen, Solvable bool
+	Listed           bool
+	ByExit           bool
+	Questions        questions
+	StateType        string // see StateType
 }
 
 type observableName struct {
@@ -78,7 +79,8 @@ func FromDesign[S any](d record.Design) Design {
 		Seed: d.Seed, Replicas: d.Replicas, Method: d.Method, Doeblin: d.Doeblin, Lanes: d.Lanes, Label: d.Label,
 		Continuous: d.Continuous, Binned: d.Binned, Hazard: d.Hazard, Bins: d.Bins, Absorbing: d.Absorbing,
 		Observables: Each(d.Observables, func(o record.ObservableName) observableName { return observableName(o) }),
-		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed, ByExit: d.ByExit,
+		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed,
+		Chosen: d.Chosen, Solvable: d.Solvable, ByExit: d.ByExit,
 		Questions: questions(d.Questions), StateType: StateType[S](),
 	}
 }
@@ -89,7 +91,8 @@ func (d Design) Live() record.Design {
 		Seed: d.Seed, Replicas: d.Replicas, Method: d.Method, Doeblin: d.Doeblin, Lanes: d.Lanes, Label: d.Label,
 		Continuous: d.Continuous, Binned: d.Binned, Hazard: d.Hazard, Bins: d.Bins, Absorbing: d.Absorbing,
 		Observables: Each(d.Observables, func(o observableName) record.ObservableName { return record.ObservableName(o) }),
-		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed, ByExit: d.ByExit,
+		Notes:       d.Notes, DependsOnStart: d.DependsOnStart, TrialSteps: d.TrialSteps, Listed: d.Listed,
+		Chosen: d.Chosen, Solvable: d.Solvable, ByExit: d.ByExit,
 		Questions: record.Questions(d.Questions),
 	}
 }

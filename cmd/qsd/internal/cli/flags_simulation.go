@@ -42,9 +42,9 @@ func (s *settings) simulationSection() section {
 		option("step-scale", into(&s.schedule.Scale, parseNumber), "`C` projected, polyak: the factor C (1)", estimate, scheduled),
 		toggle("raw-steps", &o.RawSteps, "projected, polyak: do not divide by the mean tour", estimate, scheduled),
 		option("coordinate", into(&s.coordinate, choice[string]("count", "spread")),
-			"`C` splitting on a graph: by count or spread (count)", estimate, onGraph, methods("splitting")),
+			"`C` splitting on a graph: count (its own) or spread", estimate, onGraph, methods("splitting")),
 		option("memory", into(&o.Memory, parseSize), "`SIZE` cap on a replica's stored states (16M)", estimate),
-		toggle("lanes", &o.Lanes, "64 walkers at once, for long runs on lattices", estimate, onGraph, methods("auto", "blocks")),
+		toggle("lanes", &o.Lanes, "64 walkers at once, for long runs on graphs", estimate, onGraph, methods("auto", "blocks")),
 	}}
 }
 

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"runtime/debug"
 
 	"github.com/quasistat/quasistat/chain"
@@ -9,10 +10,14 @@ import (
 	"github.com/quasistat/quasistat/internal/memlimit"
 )
 
-// keepHeapWithinLimit makes Go collect garbage sooner as the process nears its limit.
+// keepHeapWithinLimit makes Go collect garbage sooner, and sooner still as the process nears its limit.
 // Left alone, it lets the heap grow to twice what is in use.
 func keepHeapWithinLimit() {
-	const share = 0.8 // the rest is for large allocations, which come before the collector can act
+	const share = 0.8  // the rest is for large allocations, which come before the collector can act
+	const garbage = 30 // percent of what is in use; steps allocate nothing, so collecting often costs little
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(garbage)
+	}
 	if limit, found := memlimit.Find(); found && limit.Free > 0 {
 		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(share*float64(limit.Free))))
 	}

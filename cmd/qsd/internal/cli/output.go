@@ -3,9 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/quasistat/quasistat/cmd/qsd/internal/figure"
+	"github.com/quasistat/quasistat/cmd/qsd/internal/report"
 	"github.com/quasistat/quasistat/internal/atomicfile"
 )
 
@@ -27,9 +29,11 @@ type outputFile struct {
 // emit writes an answer wherever the flags ask. A file that fails costs only
 // itself. Files come first, since a reader of the output may close it early.
 func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(figure.Page) ([]byte, error), more ...outputFile) error {
-	var printed func() ([]byte, error)
-	if c.json {
-		printed = func() ([]byte, error) { return versionedJSON(a) }
+	var printed func(io.Writer) error
+	if r, single := answer(a).(*report.Report); c.json && single {
+		printed = func(w io.Writer) error { return writeReportJSON(w, *r) }
+	} else if c.json {
+		printed = whole(func() ([]byte, error) { return versionedJSON(a) })
 	}
 	var errs []error
 	for _, out := range append([]outputFile{
@@ -38,7 +42,7 @@ func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(f
 		{c.plot, func() ([]byte, error) { return draw(c.pageAs(plotFormat(c.plot))) }},
 	}, more...) {
 		if out.path == standardStream {
-			printed = out.content
+			printed = whole(out.content)
 		} else if out.path != "" && c.options.Shard.Count > 1 {
 			c.say("%s was not written, as it would hold this shard alone; give its flag to qsd merge", out.path)
 		} else if err := c.checkClashes(); out.path != "" && err != nil {
@@ -50,20 +54,29 @@ func emit[A answer](c *command, a A, nodeCSV func() ([]byte, error), draw func(f
 		}
 	}
 	if printed == nil {
-		printed = func() ([]byte, error) { return []byte(a.Text()), nil }
+		printed = whole(func() ([]byte, error) { return []byte(a.Text()), nil })
 	} else {
 		fmt.Fprint(c.stderr, a.Remarks())
 	}
-	return errors.Join(append(errs, c.print(printed))...)
+	return errors.Join(append(errs, c.stream(printed))...)
 }
 
-func (c *command) print(content func() ([]byte, error)) error {
-	data, err := content()
-	defer c.protect()()
-	if err == nil {
-		_, err = c.stdout.Write(data)
+// whole writes content that is made all at once.
+func whole(content func() ([]byte, error)) func(io.Writer) error {
+	return func(w io.Writer) error {
+		data, err := content()
+		if err == nil {
+			_, err = w.Write(data)
+		}
+		return err
 	}
-	if err != nil {
+}
+
+func (c *command) print(content func() ([]byte, error)) error { return c.stream(whole(content)) }
+
+func (c *command) stream(write func(io.Writer) error) error {
+	defer c.protect()()
+	if err := write(c.stdout); err != nil {
 		return fileError("write", "standard output", err)
 	}
 	return nil
