@@ -27,13 +27,13 @@ func Example_matrix() {
 	// Output: [0.75 0.25 0.00], with 10 years to live
 }
 
-// This epidemic outlasts any simulation, so the default method could only give a bound.
+// This epidemic outlasts any simulation, and yet one call finds its lifetime.
 func Example_model() {
 	c, err := chain.CompleteContact(100, 3)
 	if err != nil {
 		log.Fatal(err)
 	}
-	r, err := qsd.Estimate(c, qsd.Options{Method: qsd.Splitting, Steps: 5e7})
+	r, err := qsd.Estimate(c, qsd.Options{Steps: 1e7})
 	if err != nil {
 		log.Fatal(err)
 	}

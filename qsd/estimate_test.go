@@ -56,10 +56,10 @@ func TestZeroOptionsOnThePapersModels(t *testing.T) {
 		t.Errorf("contact: %d steps, %d bins, entry 0 is %v, warnings %v", r.Steps, len(r.Distribution), r.Entries[0], r.Warnings)
 	}
 
-	r = estimate(t, truth.BirthDeath("queue-100-1.25"), qsd.Options{})
+	r = estimate(t, truth.BirthDeath("queue-100-1.25"), qsd.Options{Steps: 1e7})
 	near(t, "queue: the mean", r.MeanBin, truth.Get("queue-100-1.25").Mean, 0.001)
 
-	r = estimate(t, truth.Must(chain.Loopy(0.98)), qsd.Options{})
+	r = estimate(t, truth.Must(chain.Loopy(0.98)), qsd.Options{Steps: 1e7})
 	near(t, "loopy: entry 1", r.Entries[1], 0.5, 0.01)
 	near(t, "loopy: the rate", r.AbsorptionRate, 0.98, 1e-6)
 }

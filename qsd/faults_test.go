@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/chain/contact"
 	"github.com/quasistat/quasistat/internal/testkit/truth"
 	"github.com/quasistat/quasistat/qsd"
 )
@@ -87,5 +88,12 @@ func TestDerivedIntervalHoldsAsOftenAsADirectOne(t *testing.T) {
 		if ratio := (mean.Hi - mean.Lo) / (r.MeanBin.Hi - r.MeanBin.Lo); math.Abs(ratio-1) > 0.05 {
 			t.Errorf("seed %d: the derived mean's interval is %.2f times as wide as the direct one", seed, ratio)
 		}
+	}
+}
+
+func TestGraphThatStatesShareIsNotChargedToEachWalker(t *testing.T) {
+	c := truth.Must(contact.Process(truth.Must(contact.Lattice(100, 100)), 2))
+	if _, err := qsd.Estimate(c, qsd.Options{Steps: 1e4, Method: qsd.Splitting, Memory: 1 << 20}); err != nil {
+		t.Error(err)
 	}
 }

@@ -44,13 +44,10 @@ const (
 
 func (r *run[S]) footprint() footprint {
 	m, o := r.model, r.opts
-	random := chain.NewRand(0, engine.SurveyStream)
-	start := m.Start(random)
+	start := m.Start(chain.NewRand(0, engine.SurveyStream))
 	bins := float64(max(m.Design.Bins, m.Bin(start)+1))
 	kept := float64(deep.Size(m.Clone(start), start))
-	moved, _ := m.Chain.Step(m.Clone(start), random)
-	other, _ := m.Chain.Step(m.Clone(start), random) // what the two share belongs to the chain
-	running := max(float64(deep.Size(moved, other)), kept)
+	running := float64(m.RunningSize(start))
 	steps := float64(o.Steps / int64(o.Replicas))
 
 	f := footprint{

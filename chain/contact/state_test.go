@@ -43,13 +43,14 @@ func TestDecodedStateContinuesOnTheSamePath(t *testing.T) {
 }
 
 func TestCopiesAreSmallAndCanonical(t *testing.T) {
+	const header = 80 // bytes: the pointer, the eight words of a State, and the rounding of its bits to a word
 	for name, c := range kernels() {
 		r, nodes := chain.NewRand(1, 0), c.Info.Bins-1
 		s, used := run(c, c.Start(r), r, 5000), run(c, c.Start(r), r, 5000)
 		stored := c.Copy(nil, s)
 		c.Rate(stored)
 		c.Transitions(stored, func(*contact.State, float64) {})
-		if size := deep.Size(stored, c.Copy(nil, s)); size > int64(64+nodes/8) {
+		if size := deep.Size(stored, c.Copy(nil, s)); size > int64(header+nodes/8) {
 			t.Errorf("%s: a copy of %d nodes takes %d bytes", name, nodes, size)
 		}
 		if used = c.Copy(used, s); !slices.Equal(encode(used), encode(stored)) {

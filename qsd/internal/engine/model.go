@@ -2,10 +2,12 @@ package engine
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"sort"
 
 	"github.com/quasistat/quasistat/chain"
+	"github.com/quasistat/quasistat/internal/deep"
 	"github.com/quasistat/quasistat/internal/guard"
 	"github.com/quasistat/quasistat/internal/spectral"
 	"github.com/quasistat/quasistat/qsd/internal/record"
@@ -146,6 +148,22 @@ func DrawIndex(sums []float64, r *chain.Rand) int {
 func (m *Model[S]) Clone(s S) S {
 	var zero S
 	return m.Chain.Copy(zero, s)
+}
+
+// RunningSize returns the bytes of a state like s once it has taken a step, which may add working
+// storage. What two such states share belongs to the chain, and is left out.
+func (m *Model[S]) RunningSize(s S) int64 {
+	stepped := func() S {
+		own := m.Clone(s)
+		if deep.Reference(reflect.TypeFor[S]()) == nil {
+			return own // a plain value cannot grow
+		}
+		if next, alive := m.Chain.Step(own, chain.NewRand(0, SurveyStream)); alive {
+			return next
+		}
+		return own
+	}
+	return deep.Size(stepped(), stepped())
 }
 
 // Bin returns the bin of s, or 0 on a chain that has none.

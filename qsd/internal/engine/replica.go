@@ -116,13 +116,11 @@ func (r *Replica[S]) Capacity(s S, stepping bool, overhead, needed int64) int {
 	if r.stateSize == 0 || r.Ledger.Steps > r.measured+r.measured/remeasure {
 		// Fresh copies are measured, as the spare room in a live state would not survive a checkpoint.
 		m.CheckState(s)
-		kept := m.Clone(s)
 		if stepping {
-			if next, alive := m.Chain.Step(kept, chain.NewRand(0, SurveyStream)); alive {
-				kept = next
-			}
+			r.stateSize = max(r.stateSize, m.RunningSize(s), 1)
+		} else {
+			r.stateSize = max(r.stateSize, deep.Size(m.Clone(s), m.Clone(s)), 1)
 		}
-		r.stateSize = max(r.stateSize, deep.Size(kept, m.Clone(s)), 1)
 		r.measured = r.Ledger.Steps
 	}
 	each := r.stateSize + overhead

@@ -68,8 +68,8 @@ func TestEveryStoredValueArrives(t *testing.T) {
 
 func TestStateTypeGoesByDataAndNotByNames(t *testing.T) {
 	type tree struct {
-		size     int
-		branches []tree
+		Size     int
+		Branches []tree
 	}
 	type count int
 	if got := StateType[tree](); got != "struct{int; []itself}" {

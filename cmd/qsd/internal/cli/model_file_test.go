@@ -24,7 +24,7 @@ type modelOutput struct {
 func TestModelFileMeansAndSweep(t *testing.T) {
 	inFolder(t)
 	write(t, "pair.txt", pairModel)
-	for _, line := range []string{"exact model pair.txt", "estimate model pair.txt --steps 2e6", "estimate model pair.txt --steps 2e6 --bin X+Y"} {
+	for _, line := range []string{"exact model pair.txt", "estimate model pair.txt --steps 2e6 --method blocks", "estimate model pair.txt --steps 2e6 --bin X+Y"} {
 		got := decode[modelOutput](t, succeed(t, line+" --json"))
 		if len(got.Means) != 2 || got.Means[1].Name != "Y" || got.Nodes != nil {
 			t.Fatalf("%s: the means are %+v", line, got.Means)

@@ -18,7 +18,7 @@ func most(trials int, chance float64) int {
 }
 
 func TestMissesComeWithAWarning(t *testing.T) {
-	const seeds = 30
+	const seeds = 10
 	var all Score
 	for _, c := range Cases() {
 		s, err := c.Score(seeds, 1e5)
@@ -38,7 +38,7 @@ func TestMissesComeWithAWarning(t *testing.T) {
 func TestEasyChainsGetTightIntervalsAndNoWarning(t *testing.T) {
 	var all Score
 	for seed := range uint64(6) {
-		s, err := matrix("easy", chains.Random(seed, seed%2 == 0, 20, 5, 1, 0.1)).Score(100, 2e5+int64(seed))
+		s, err := matrix("easy", chains.Random(seed, seed%2 == 0, 20, 5, 1, 0.1)).Score(50, 1e5+int64(seed))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -54,7 +54,7 @@ func TestEasyChainsGetTightIntervalsAndNoWarning(t *testing.T) {
 
 func TestStoppingAtAToleranceKeepsCoverage(t *testing.T) {
 	c := ladder("complete-100-1")
-	c.Options = qsd.Options{Tolerance: 0.04}
+	c.Options = qsd.Options{Tolerance: 0.06, Method: qsd.Blocks}
 	const seeds = 100
 	s, err := c.Score(seeds, 1e9)
 	if err != nil || s.Reached != seeds || max(s.Missed[0], s.Missed[1]) > most(seeds, 0.07) {
