@@ -12,17 +12,17 @@ import (
 // defaultBudget is that of a run with no options.
 const defaultBudget = 1e8
 
-// seedsFor returns the runs of a cell: as many as keep the whole study within about an hour of one core.
+// seedsFor returns the runs of a cell: as many as keep the whole study within half an hour of one core.
 func seedsFor(c calibration.Case, steps int64) int {
 	switch {
-	case steps <= 1e6:
+	case steps <= 1e5:
 		return 100
+	case steps <= 1e6:
+		return 40
 	case c.Dear:
-		return 8
-	case c.Options.Method != "":
-		return 12
+		return 2
 	}
-	return 40
+	return 8
 }
 
 func calibrate(s settings) error {

@@ -106,7 +106,8 @@ func (b Bounds) Interval(mean, stdErr, t float64) Value {
 		shift = -half * (half / above) / 2
 	}
 	half = math.Hypot(half, shift)
-	return Value{mean, stdErr, max(mean+shift-half, b.Lo), min(mean+shift+half, b.Hi)}
+	// A large shift cancels against the half, and rounding must not leave the mean outside.
+	return Value{mean, stdErr, max(min(mean+shift-half, mean), b.Lo), min(max(mean+shift+half, mean), b.Hi)}
 }
 
 // UnseenEvents is the mean of a Poisson count that is zero 2.5% of the time.

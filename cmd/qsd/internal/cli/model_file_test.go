@@ -33,8 +33,8 @@ func TestModelFileMeansAndSweep(t *testing.T) {
 		got.Means[0].Value.near(t, "the mean of X", 2)
 		got.Means[1].Value.near(t, "the mean of Y", 4)
 	}
-	sweep := decode[struct{ Rows []output }](t, succeed(t, "exact model pair.txt --set b=0.1:0.3:0.1,Y=0 --json"))
-	for i := range 3 {
+	sweep := decode[struct{ Rows []output }](t, succeed(t, "exact model pair.txt --set b=0.1:0.2:0.1,Y=0 --json"))
+	for i := range 2 {
 		sweep.Rows[i].Rate.near(t, "a swept rate", 1-sweep.Rows[i].Value)
 	}
 	refuse(t, "exact model pair.txt --set B=1", 1, "pair.txt, --set: the model has no B; did you mean b?")

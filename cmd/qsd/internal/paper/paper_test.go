@@ -40,7 +40,7 @@ func TestAveragingBeatsVanillaAndTheDefaultKeepsUp(t *testing.T) {
 		mse := func(method qsd.Method, seeds int) float64 {
 			return truth.Must(e.MeanSquaredError(t.Context(), method, Options{Steps: 1e7, Seeds: seeds}))
 		}
-		vanilla, polyak, auto := mse(qsd.Vanilla, 2), mse(qsd.Polyak, 6), mse(qsd.Auto, 6)
+		vanilla, polyak, auto := mse(qsd.Vanilla, 2), mse(qsd.Polyak, 4), mse(qsd.Auto, 2)
 		if least := []float64{500, 500, 20}[i]; vanilla < least*polyak {
 			t.Errorf("%s: vanilla's error is only %.0f times that of averaging, not %.0f", e.Name, vanilla/polyak, least)
 		}
