@@ -26,7 +26,8 @@ const (
 	searchShare = 8
 
 	// hiddenLife is how many times longer the counted chain must live than a walker did, to have found what walkers miss.
-	hiddenLife = 2
+	// The trial's rate is from a few steps a state, and may be off by a factor of several.
+	hiddenLife = 10
 )
 
 // choose takes counting wherever the states are few enough, since it has neither bias of a
