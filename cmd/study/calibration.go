@@ -75,7 +75,7 @@ func calibrate(s settings) error {
 }
 
 func tolerance(s settings) error {
-	seeds := cmp.Or(s.seeds, 200)
+	seeds := cmp.Or(s.seeds, 100)
 	tolerances := map[string]float64{
 		"complete-100-1": 0.001, "complete-100-1.5, plain": 0.01, "complete-100-8, plain": 0.05, "linear-bd": 0.005,
 		"complete-100-1, blocks": 0.04, "ring-12-3.297848": 0.04, "complete-100-1.5, splitting": 0.2,

@@ -79,3 +79,21 @@ func TestStateTypeGoesByDataAndNotByNames(t *testing.T) {
 		t.Errorf("a count is %q, and a pair %q", StateType[count](), StateType[[2]int]())
 	}
 }
+
+// version2 holds every struct that a file of version 2 may contain, those in the Own fields included.
+type version2 struct {
+	Checkpoint         Checkpoint
+	Shard              Shard
+	Counting           Counting
+	CountingSummary    CountingSummary
+	Splitting          Splitting
+	SplittingSummary   SplittingSummary
+	FlemingViot        FlemingViot
+	FlemingViotSummary FlemingViotSummary
+}
+
+func TestVersion2FieldsKeepTheirNamesAndTypes(t *testing.T) {
+	if lost := fields.Missing[version2](string(truth.Must(os.ReadFile("../../testdata/v2/all.fields")))); len(lost) > 0 {
+		t.Errorf("these would load as zero: %q", lost)
+	}
+}
