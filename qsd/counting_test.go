@@ -283,3 +283,34 @@ func TestTieIsFoundWhereTheReplicasDoNotShowIt(t *testing.T) {
 		}
 	}
 }
+
+// flagged is a chain on ints whose states are dear to compare.
+type flagged struct{ chain.Methods[int] }
+
+type flaggedState struct {
+	unused bool
+	n      int
+}
+
+func (c flagged) Start(r *chain.Rand) flaggedState { return flaggedState{false, c.Methods.Start(r)} }
+func (c flagged) Rate(s flaggedState) float64      { return c.Methods.Rate(s.n) }
+func (c flagged) Bin(s flaggedState) int           { return s.n }
+
+func (c flagged) Step(s flaggedState, r *chain.Rand) (flaggedState, bool) {
+	n, alive := c.Methods.Step(s.n, r)
+	return flaggedState{s.unused, n}, alive
+}
+
+func TestDearStatesAreCountedOnlyWhereAWalkerFails(t *testing.T) {
+	t.Parallel()
+	// With this seed the trial's rate is 17 times too low.
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	r, err := qsd.EstimateContext(ctx, sites{8, 3}, qsd.Options{Progress: func(_, _ int64) { cancel() }})
+	if err != nil || r.Method != qsd.Blocks {
+		t.Errorf("a small ring: got %v, %v", r, err)
+	}
+	rate, _ := chains.Answer("schlogl-low")
+	wells := flagged{truth.Must(chain.Inspect(chains.Population("schlogl-low")))}
+	near(t, "a hidden well: the rate", counted(t, "a hidden well", wells, 3e6).AbsorptionRate, rate, 0.15)
+}

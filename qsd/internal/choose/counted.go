@@ -24,10 +24,6 @@ const (
 
 	// searchShare is the inverse of the share of the budget that it plans for. It takes half of that at most.
 	searchShare = 8
-
-	// hiddenLife is how many times longer the counted chain must live than a walker did, to have found what walkers miss.
-	// The trial's rate is from a few steps a state, and may be off by a factor of several.
-	hiddenLife = 10
 )
 
 // choose takes counting wherever the states are few enough, since it has neither bias of a
@@ -50,8 +46,11 @@ func (t *trial[S]) choose() stored.Choice {
 	engine.Fail(t.ctx.Err())
 	t.steps += outlook.Steps
 
-	walked := t.walk().Totals
-	if outlook.Suits && (cheap || !seen || outlook.Rate*hiddenLife < m.Design.Flux(walked)/walked.Time) {
+	// The trial's rate is from a few steps a state, and can be ten times off. So a well that
+	// walkers miss must also lie where the walker never went.
+	walk := t.walk()
+	hidden := outlook.Rate < m.Design.Flux(walk.Totals)/walk.Totals.Time && walk.Occupation.At(outlook.Bin) == 0
+	if outlook.Suits && (cheap || !seen || hidden) {
 		return stored.Choice{Method: countingMethod}
 	}
 	return t.uncounted()

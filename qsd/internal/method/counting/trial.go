@@ -10,6 +10,7 @@ import (
 type Outlook struct {
 	Suits bool
 	Rate  float64 // a rough one, if it does
+	Bin   int     // of the commonest state, likewise
 	Steps int64   // that the trial took
 }
 
@@ -44,6 +45,7 @@ func Try[S any](m *engine.Model[S], stream int, budget int64, work float64, paus
 			c.export(c.table.counted(c.anchor)) // to meet any fault of an observable now, and not when the run ends
 			o.Suits, o.Rate = true, c.rate
 		}
+		o.Bin = m.Bin(c.table.numbers.states[c.anchor])
 	})
 	o.Steps += r.Ledger.Steps
 	return o
